@@ -1,0 +1,69 @@
+// Package pipeline provides lazy, cancellable streams over goroutines and bounded channels.
+//
+// It knows nothing of RDF and imports no other package of Sluice.
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/sourcegraph/conc/panics"
+	"github.com/sourcegraph/conc/pool"
+)
+
+// ErrPanic is wrapped by the error that reports a panic in a stage.
+var ErrPanic = errors.New("panic")
+
+// Run runs stages at once, each on its own goroutine, and waits for all of them. The first one to fail
+// or panic cancels the context of the others, and its error is returned. A lone stage runs on the
+// caller's goroutine.
+func Run(ctx context.Context, stages ...func(context.Context) error) error {
+	if len(stages) == 1 {
+		return guard(ctx, stages[0])
+	}
+	// The cause is recorded before any other stage can see the cancellation, so it is the true first
+	// error. The pool is not capped: stages that feed each other would deadlock.
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	p := pool.New().WithErrors().WithFirstError()
+	for _, stage := range stages {
+		p.Go(func() error {
+			err := guard(ctx, stage)
+			if err != nil {
+				cancel(err)
+			}
+			return err
+		})
+	}
+	if p.Wait() != nil {
+		return context.Cause(ctx)
+	}
+	return nil
+}
+
+// Parallel is [Run] on n copies of one stage, numbered from 0.
+func Parallel(ctx context.Context, n int, stage func(ctx context.Context, worker int) error) error {
+	stages := make([]func(context.Context) error, n)
+	for i := range stages {
+		stages[i] = func(ctx context.Context) error { return stage(ctx, i) }
+	}
+	return Run(ctx, stages...)
+}
+
+// Send sends v on ch, unless ctx ends first.
+func Send[T any](ctx context.Context, ch chan<- T, v T) error {
+	select {
+	case ch <- v:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+func guard(ctx context.Context, stage func(context.Context) error) (err error) {
+	if r := panics.Try(func() { err = stage(ctx) }); r != nil {
+		return fmt.Errorf("%w: %v\n%s", ErrPanic, r.Value, r.Stack)
+	}
+	return err
+}
