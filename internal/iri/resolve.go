@@ -1,7 +1,7 @@
 // Package iri resolves IRI references and converts between file paths and file: IRIs.
 //
 // Unlike net/url it never escapes, unescapes or changes letter case, because RDF compares IRIs
-// character by character. It imports no other package of Sluice.
+// character by character. Of Sluice it imports only internal/chars.
 package iri
 
 import (

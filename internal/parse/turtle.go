@@ -1,0 +1,232 @@
+package parse
+
+import (
+	"io"
+
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// state tells what the next token must be.
+type state uint8
+
+const (
+	atStart       state = iota
+	atStatement         // a directive, a graph, a subject, or the end of a graph or of the document
+	atVerb              // a predicate
+	atVerbOrEnd         // a predicate or the end of the list, after ';' or a subject in brackets
+	atObject            // an object or an item of a collection
+	afterObject         // ',', ';' or the end of the list
+	afterItem           // an item or ')'
+	afterBrackets       // like atVerbOrEnd, but without ';'
+)
+
+// frame is a statement, a pair of brackets or a collection that is still open.
+type frame struct {
+	subject, predicate rdf.Term
+	closer             token
+	outer              state // where to go on after the closer
+}
+
+// turtle parses https://www.w3.org/TR/turtle/ and https://www.w3.org/TR/trig/. Its stack is explicit,
+// so it can pause inside a statement of any length.
+type turtle struct {
+	lexer
+	trig     bool
+	base     string
+	prefixes map[string]string
+	blanks   Blanks
+
+	state   state
+	held    bool // the current token was looked at but not used
+	frame        // the innermost
+	stack   []frame
+	inGraph bool
+	graph   rdf.Term
+	out     []rdf.Quad
+}
+
+// NewTurtle returns a parser of Turtle, or of TriG if trig is set. base is a valid IRI, or empty.
+// Its terms stay valid, but each may keep a whole buffer alive.
+func NewTurtle(r io.Reader, base string, trig bool) Parser {
+	p := &turtle{trig: trig, base: base, prefixes: map[string]string{}}
+	p.r, p.closer = r, '.'
+	return p
+}
+
+func (p *turtle) Next(dst []rdf.Quad, n int) ([]rdf.Quad, error) {
+	if p.state == atStart {
+		p.state, p.err = atStatement, p.skipByteOrderMark()
+	}
+	p.out = dst
+	for len(p.out) < n && p.err == nil {
+		if p.held {
+			p.held = false
+		} else {
+			p.advance()
+		}
+		switch p.state {
+		case atStatement:
+			p.statement()
+		case atVerb, atVerbOrEnd, afterBrackets:
+			p.verb()
+		case atObject:
+			p.object()
+		case afterObject:
+			p.separator()
+		case afterItem:
+			p.item()
+		}
+	}
+	dst, p.out = p.out, nil
+	return dst, p.err
+}
+
+// accept moves past the next token if it is t.
+func (p *turtle) accept(t token) bool {
+	p.advance()
+	p.held = p.tok != t
+	return !p.held
+}
+
+func (p *turtle) emit(predicate, object rdf.Term) {
+	if p.err != nil {
+		return
+	}
+	p.out = append(p.out, rdf.Quad{})
+	q := &p.out[len(p.out)-1]
+	q.Subject, q.Predicate, q.Object, q.Graph = p.subject, predicate, object, p.graph
+}
+
+func (p *turtle) statement() {
+	switch {
+	case p.tok == '[':
+		p.subject = p.blanks.Fresh()
+		if !p.accept(']') {
+			p.openBrackets(p.subject, afterBrackets)
+			return
+		}
+	case p.tok == '(':
+		p.subject, p.state = rdf.IRI(rdf.RDFNil), atVerb
+		if !p.accept(')') {
+			p.subject = p.blanks.Fresh()
+			p.openCollection(p.subject, atVerb)
+		}
+		return
+	case p.tok == tokIRI || p.tok == tokName || p.tok == tokBlank:
+		p.subject = p.node()
+	case !p.inGraph:
+		p.topLevel()
+		return
+	case p.tok == '}':
+		p.inGraph, p.graph = false, rdf.Term{}
+		return
+	default:
+		p.expected("a subject or '}'")
+		return
+	}
+	if p.trig && !p.inGraph && p.accept('{') {
+		p.inGraph, p.graph = true, p.subject
+		return
+	}
+	p.state = atVerb
+}
+
+func (p *turtle) verb() {
+	switch {
+	case p.tok == tokIRI || p.tok == tokName:
+		p.predicate, p.state = rdf.IRI(p.iri()), atObject
+	case p.tok == tokWord && p.value == "a":
+		p.predicate, p.state = rdf.IRI(rdf.RDFType), atObject
+	case p.state == atVerb:
+		p.expected("a predicate")
+	case p.state == atVerbOrEnd && p.tok == ';':
+	default:
+		p.endList("a predicate")
+	}
+}
+
+func (p *turtle) object() {
+	p.state = afterObject
+	if p.closer == ')' {
+		p.state = afterItem
+	}
+	switch p.tok {
+	case '[':
+		node := p.blanks.Fresh()
+		p.emit(p.predicate, node)
+		if !p.accept(']') {
+			p.openBrackets(node, p.state)
+		}
+	case '(':
+		if p.accept(')') {
+			p.emit(p.predicate, rdf.IRI(rdf.RDFNil))
+			return
+		}
+		cell := p.blanks.Fresh()
+		p.emit(p.predicate, cell)
+		p.openCollection(cell, p.state)
+	case tokIRI, tokName, tokBlank:
+		p.emit(p.predicate, p.node())
+	default:
+		p.emit(p.predicate, p.literal())
+	}
+}
+
+func (p *turtle) separator() {
+	switch p.tok {
+	case ',':
+		p.state = atObject
+	case ';':
+		p.state = atVerbOrEnd
+	default:
+		p.endList("',', ';'")
+	}
+}
+
+func (p *turtle) item() {
+	if p.tok == ')' {
+		p.emit(rdf.IRI(rdf.RDFRest), rdf.IRI(rdf.RDFNil))
+		p.pop()
+		return
+	}
+	cell := p.blanks.Fresh()
+	p.emit(rdf.IRI(rdf.RDFRest), cell)
+	p.subject = cell
+	p.object()
+}
+
+// endList ends a list of predicates and objects. others names what else the token could have been.
+func (p *turtle) endList(others string) {
+	switch {
+	case p.tok == ']' && p.closer == ']':
+		p.pop()
+	case p.tok == '.' && p.closer == '.':
+		p.state = atStatement
+	case p.tok == '}' && p.closer == '.' && p.inGraph:
+		p.state, p.held = atStatement, true
+	default:
+		p.expected(others + " or '" + string(rune(p.closer)) + "'")
+	}
+}
+
+func (p *turtle) openBrackets(node rdf.Term, outer state) {
+	p.push(frame{subject: node, closer: ']', outer: outer}, atVerb)
+}
+
+func (p *turtle) openCollection(cell rdf.Term, outer state) {
+	p.push(frame{subject: cell, predicate: rdf.IRI(rdf.RDFFirst), closer: ')', outer: outer}, atObject)
+}
+
+func (p *turtle) push(inner frame, first state) {
+	if len(p.stack) == MaxDepth {
+		p.reject(ErrTooDeep)
+	}
+	p.stack = append(p.stack, p.frame)
+	p.frame, p.state = inner, first
+}
+
+func (p *turtle) pop() {
+	last := len(p.stack) - 1
+	p.state = p.outer
+	p.frame, p.stack = p.stack[last], p.stack[:last]
+}

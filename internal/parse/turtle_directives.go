@@ -1,0 +1,69 @@
+package parse
+
+import (
+	"io"
+	"strings"
+)
+
+// topLevel reads what may stand outside a graph and does not begin with a subject.
+func (p *turtle) topLevel() {
+	switch {
+	case p.tok == tokEnd:
+		p.fail(io.EOF)
+	case p.tok == tokAt && p.value == "prefix":
+		p.declarePrefix()
+		p.require('.', "'.' to end the directive")
+	case p.tok == tokAt && p.value == "base":
+		p.base = p.declaredIRI()
+		p.require('.', "'.' to end the directive")
+	case p.isKeyword("PREFIX"):
+		p.declarePrefix()
+	case p.isKeyword("BASE"):
+		p.base = p.declaredIRI()
+	case p.trig && p.isKeyword("GRAPH"):
+		p.openGraph()
+	case p.trig && p.tok == '{':
+		p.inGraph = true
+	default:
+		p.expected("a subject or a directive")
+	}
+}
+
+// isKeyword compares lengths first, because Unicode folds the two bytes of "ſ" to "s".
+func (p *turtle) isKeyword(word string) bool {
+	return p.tok == tokWord && len(p.value) == len(word) && strings.EqualFold(p.value, word)
+}
+
+func (p *turtle) require(t token, want string) {
+	if p.advance(); p.tok != t {
+		p.expected(want)
+	}
+}
+
+func (p *turtle) declarePrefix() {
+	if p.advance(); p.tok != tokName || p.value != "" {
+		p.expected("a prefix that ends in ':'")
+	}
+	prefix := strings.Clone(p.prefix)
+	p.prefixes[prefix] = p.declaredIRI()
+}
+
+// declaredIRI reads the IRI of a directive. It is copied, so as not to keep its window alive for good.
+func (p *turtle) declaredIRI() string {
+	p.require(tokIRI, "an IRI in angle brackets")
+	return strings.Clone(p.iri())
+}
+
+func (p *turtle) openGraph() {
+	switch p.advance(); p.tok {
+	case '[':
+		p.require(']', "']'")
+		p.graph = p.blanks.Fresh()
+	case tokIRI, tokName, tokBlank:
+		p.graph = p.node()
+	default:
+		p.expected("the name of a graph")
+	}
+	p.require('{', "'{'")
+	p.inGraph = true
+}

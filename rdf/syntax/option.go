@@ -1,0 +1,31 @@
+package syntax
+
+import "maps"
+
+// Option configures a [Reader] or a [Writer]. Each ignores the options that are meant for the other.
+type Option func(*config)
+
+type config struct {
+	base, name string
+	prefixes   map[string]string
+}
+
+func (c config) with(opts []Option) config {
+	for _, opt := range opts {
+		opt(&c)
+	}
+	return c
+}
+
+// WithBase sets the absolute IRI against which a reader resolves relative ones, until the document sets
+// its own. Without a base a relative IRI is an error, as it always is in N-Triples and N-Quads.
+func WithBase(iri string) Option { return func(c *config) { c.base = iri } }
+
+// WithName sets the name by which a reader's errors call the document.
+func WithName(name string) Option { return func(c *config) { c.name = name } }
+
+// WithPrefixes gives a writer namespace IRIs to abbreviate, keyed by prefix without the colon.
+// N-Triples and N-Quads have no prefixes, and ignore it.
+func WithPrefixes(prefixes map[string]string) Option {
+	return func(c *config) { c.prefixes = maps.Clone(prefixes) }
+}
