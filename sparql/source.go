@@ -1,0 +1,91 @@
+package sparql
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// source is the text being parsed. All offsets in the parser are offsets into text.
+type source struct {
+	written string // as the caller gave it, without a byte-order mark
+	text    string // with code point escapes replaced
+}
+
+// open checks the encoding and replaces the escapes \uXXXX and \UXXXXXXXX, which section 19.2 allows anywhere.
+func (s *source) open(text string) {
+	text = strings.TrimPrefix(text, "\uFEFF")
+	s.written, s.text = text, text
+	if !utf8.ValidString(text) {
+		for i, r := range text {
+			if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD") {
+				s.failAt(i, "the text is not UTF-8: invalid byte 0x%02X", text[i])
+			}
+		}
+	}
+	var replaced strings.Builder
+	from := 0
+	for at, size, r := nextEscape(text, 0); size > 0; at, size, r = nextEscape(text, from) {
+		replaced.WriteString(text[from:at])
+		replaced.WriteRune(r)
+		from = at + size
+	}
+	if from > 0 {
+		replaced.WriteString(text[from:])
+		s.text = replaced.String()
+	}
+}
+
+// nextEscape finds the first escape from an offset on that open replaces. Its size is 0 if there is none.
+func nextEscape(text string, from int) (at, size int, r rune) {
+	for from < len(text) {
+		i := strings.IndexByte(text[from:], '\\')
+		if i < 0 {
+			break
+		}
+		at = from + i
+		if r, size = codePoint(text[at:]); size > 0 && !delimits(r) {
+			return at, size, r
+		}
+		from = at + 2 // so that the second backslash of a pair starts nothing
+	}
+	return 0, 0, 0
+}
+
+// delimits reports whether r could end a string, an IRI or a comment, or start another escape. An escape for such a
+// character is left to the string that holds it, so that escaped data can never change the structure of a query.
+func delimits(r rune) bool { return strings.ContainsRune("\"'\\>\r\n", r) }
+
+// codePoint decodes the escape at the start of s. Its size is 0 unless it is well formed and names a character.
+func codePoint(s string) (r rune, size int) {
+	switch {
+	case len(s) >= 6 && s[1] == 'u':
+		size = 6
+	case len(s) >= 10 && s[1] == 'U':
+		size = 10
+	default:
+		return 0, 0
+	}
+	n, err := strconv.ParseUint(s[2:size], 16, 31)
+	if err != nil || !utf8.ValidRune(rune(n)) {
+		return 0, 0
+	}
+	return rune(n), size
+}
+
+// errorAt places an error in the text as it was written.
+func (s *source) errorAt(offset int, message string) *Error {
+	if len(s.text) != len(s.written) {
+		at, size, r := nextEscape(s.written, 0)
+		for ; size > 0 && at < offset; at, size, r = nextEscape(s.written, at+size) {
+			offset += size - utf8.RuneLen(r)
+		}
+	}
+	return newError(s.written, offset, message)
+}
+
+// failAt abandons the parse. The panic is caught in parse.
+func (s *source) failAt(offset int, format string, args ...any) {
+	panic(s.errorAt(offset, fmt.Sprintf(format, args...)))
+}
