@@ -5,7 +5,7 @@
 // Variables are named without their "?". A blank node in a pattern stands for that very node of the data:
 // the parser turns the blank nodes of query text into hidden variables (see [Hidden]).
 //
-// It imports only rdf.
+// Of Sluice's public packages it imports only rdf.
 package algebra
 
 import "github.com/sluicedb/sluice/rdf"

@@ -18,14 +18,22 @@ func Vars(op Op) []string {
 	return s.names
 }
 
+// allVars is like [Vars], but with the hidden variables.
+func allVars(op Op) []string {
+	s := scope{seen: map[string]bool{}, withHidden: true}
+	s.op(op)
+	return s.names
+}
+
 type scope struct {
-	names []string
-	seen  map[string]bool
+	names      []string
+	seen       map[string]bool
+	withHidden bool
 }
 
 func (s *scope) add(names ...string) {
 	for _, name := range names {
-		if !Hidden(name) && !s.seen[name] {
+		if (s.withHidden || !Hidden(name)) && !s.seen[name] {
 			s.seen[name] = true
 			s.names = append(s.names, name)
 		}

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sluicedb/sluice/internal/chars"
 	"github.com/sluicedb/sluice/internal/sparqlterm"
 )
 
@@ -56,7 +57,7 @@ func (l *lexer) next() {
 			l.symbol(1)
 		}
 	case '<':
-		if n := 1 + sparqlterm.IRIChars(rest[1:]); n < len(rest) && rest[n] == '>' {
+		if n := chars.IRI.SkipText(rest, 1); n < len(rest) && rest[n] == '>' {
 			l.emit(tokIRI, n+1, rest[1:n])
 		} else {
 			l.operator(rest, '=')
@@ -68,7 +69,7 @@ func (l *lexer) next() {
 	case '"', '\'':
 		l.quoted(rest)
 	case '@':
-		n := sparqlterm.LangTag(rest[1:])
+		n := chars.LanguageEnd(rest[1:], 0)
 		if n == 0 {
 			l.failAt(start, `a language tag must follow "@"`)
 		}
@@ -126,7 +127,7 @@ func (l *lexer) blank(rest string) {
 		l.emit(tokUnknown, sparqlterm.VarName(rest), "")
 		return
 	}
-	n := sparqlterm.Label(rest[2:])
+	n := chars.LabelEnd(rest[2:], 0)
 	if n == 0 {
 		l.failAt(l.tok.start, `a blank node's label must follow "_:"`)
 	}
@@ -136,7 +137,7 @@ func (l *lexer) blank(rest string) {
 // name reads a prefixed name or a keyword.
 func (l *lexer) name(rest string) {
 	if l.tok.start >= l.wordsEnd {
-		n := sparqlterm.Prefix(rest)
+		n := chars.PrefixEnd(rest, 0)
 		if n < len(rest) && rest[n] == ':' {
 			end := n + 1 + sparqlterm.Local(rest[n+1:])
 			l.emit(tokPrefixed, end, rest[n+1:end])

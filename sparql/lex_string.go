@@ -3,6 +3,8 @@ package sparql
 import (
 	"strings"
 	"unicode/utf8"
+
+	"github.com/sluicedb/sluice/internal/sparqlterm"
 )
 
 // quoted reads a string in any of the four kinds of quotes.
@@ -37,16 +39,15 @@ func (l *lexer) quoted(rest string) {
 // escape decodes the escape at an offset inside a string.
 func (l *lexer) escape(offset int) (r rune, size int) {
 	s := l.text[offset:]
-	if i := strings.IndexByte(`tbnrf"'\`, s[1]); i >= 0 {
-		return rune("\t\b\n\r\f\"'\\"[i]), 2
+	// source.open has replaced the other code point escapes. One that is here arose from that, and is not decoded again.
+	if r, size = sparqlterm.Escape(s); size == 2 || size > 0 && delimits(r) {
+		return r, size
 	}
 	if s[1] != 'u' && s[1] != 'U' {
 		r, _ = utf8.DecodeRuneInString(s[1:])
 		l.failAt(offset, `unknown escape \%s in a string: write a backslash as \\`, printable(string(r)))
 	}
-	if r, size = codePoint(s); size == 0 || !delimits(r) {
-		l.failAt(offset, `invalid escape: \u takes 4 hexadecimal digits and \U takes 8, and they must name a character`+
-			" (half of a surrogate pair is none)")
-	}
-	return r, size
+	l.failAt(offset, `invalid escape: \u takes 4 hexadecimal digits and \U takes 8, and they must name a character`+
+		" (half of a surrogate pair is none)")
+	return 0, 0
 }

@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/chars"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -131,7 +131,7 @@ func (p *parser) found() string {
 		return "the end of the text"
 	case p.at("<"):
 		rest := p.text[p.tok.end:]
-		if n := sparqlterm.IRIChars(rest); n > 0 && n < len(rest) {
+		if n := chars.IRI.SkipText(rest, 0); n > 0 && n < len(rest) {
 			return fmt.Sprintf(`"<" (which starts no IRI, since %q comes before any ">")`, rest[n:n+1])
 		}
 	case !unicode.IsPrint(first):

@@ -2,9 +2,10 @@ package sparql
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/sluicedb/sluice/internal/sparqlterm"
 )
 
 // source is the text being parsed. All offsets in the parser are offsets into text.
@@ -45,7 +46,7 @@ func nextEscape(text string, from int) (at, size int, r rune) {
 			break
 		}
 		at = from + i
-		if r, size = codePoint(text[at:]); size > 0 && !delimits(r) {
+		if r, size = sparqlterm.CodePoint(text[at:]); size > 0 && !delimits(r) {
 			return at, size, r
 		}
 		from = at + 2 // so that the second backslash of a pair starts nothing
@@ -56,23 +57,6 @@ func nextEscape(text string, from int) (at, size int, r rune) {
 // delimits reports whether r could end a string, an IRI or a comment, or start another escape. An escape for such a
 // character is left to the string that holds it, so that escaped data can never change the structure of a query.
 func delimits(r rune) bool { return strings.ContainsRune("\"'\\>\r\n", r) }
-
-// codePoint decodes the escape at the start of s. Its size is 0 unless it is well formed and names a character.
-func codePoint(s string) (r rune, size int) {
-	switch {
-	case len(s) >= 6 && s[1] == 'u':
-		size = 6
-	case len(s) >= 10 && s[1] == 'U':
-		size = 10
-	default:
-		return 0, 0
-	}
-	n, err := strconv.ParseUint(s[2:size], 16, 31)
-	if err != nil || !utf8.ValidRune(rune(n)) {
-		return 0, 0
-	}
-	return rune(n), size
-}
 
 // errorAt places an error in the text as it was written.
 func (s *source) errorAt(offset int, message string) *Error {
