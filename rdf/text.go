@@ -1,5 +1,11 @@
 package rdf
 
+import (
+	"unicode/utf8"
+
+	"github.com/sluicedb/sluice/internal/chars"
+)
+
 const hexDigits = "0123456789ABCDEF"
 
 // String returns t as N-Triples spells it, a variable as "?name", and the zero Term as "".
@@ -15,7 +21,7 @@ func (t Term) Append(dst []byte) []byte {
 	case KindVariable:
 		return append(append(dst, '?'), t.value...)
 	case KindLiteral:
-		dst = append(appendEscaped(append(dst, '"'), t.value, &stringEscapes), '"')
+		dst = append(appendEscaped(append(dst, '"'), t.value, plainInString), '"')
 		if t.tagged {
 			return append(append(dst, '@'), t.suffix...)
 		}
@@ -40,35 +46,34 @@ func (q Quad) String() string {
 	return string(append(text, '.'))
 }
 
-// An escape table holds, for each byte, the letter that follows the backslash, or 0 for no escape.
-var stringEscapes, iriEscapes = func() (str, iri [256]byte) {
-	for c := range ' ' {
-		str[c], iri[c] = 'u', 'u'
-	}
-	for _, c := range []byte(" <>\"{}|^`\\") {
-		iri[c] = 'u'
-	}
-	str['"'], str['\\'], str[0x7f] = '"', '\\', 'u'
-	str['\n'], str['\r'], str['\t'], str['\b'], str['\f'] = 'n', 'r', 't', 'b', 'f'
-	return str, iri
-}()
+var plainInString = chars.Where(func(c byte) bool { return c >= ' ' && c != '"' && c != '\\' && c != 0x7f })
+
+// shortEscapes holds the letter that follows the backslash, where a string has one. An IRI never does.
+var shortEscapes = [128]byte{'"': '"', '\\': '\\', '\n': 'n', '\r': 'r', '\t': 't', '\b': 'b', '\f': 'f'}
 
 func appendIRI(dst []byte, iri string) []byte {
-	return append(appendEscaped(append(dst, '<'), iri, &iriEscapes), '>')
+	return append(appendEscaped(append(dst, '<'), iri, chars.IRI), '>')
 }
 
-func appendEscaped(dst []byte, s string, escapes *[256]byte) []byte {
+// appendEscaped appends s with an escape for each ASCII character that is not plain.
+func appendEscaped(dst []byte, s string, plain *chars.Set) []byte {
 	from := 0
-	for i := range len(s) {
-		letter := escapes[s[i]]
-		if letter == 0 {
+	for i := plain.Skip(s, 0); i < len(s); i = plain.Skip(s, i) {
+		c := s[i]
+		if c >= utf8.RuneSelf {
+			for i < len(s) && s[i] >= utf8.RuneSelf {
+				i++
+			}
 			continue
 		}
-		dst = append(append(dst, s[from:i]...), '\\', letter)
-		if letter == 'u' {
-			dst = append(dst, '0', '0', hexDigits[s[i]>>4], hexDigits[s[i]&15])
+		dst = append(dst, s[from:i]...)
+		if letter := shortEscapes[c]; letter != 0 && plain == plainInString {
+			dst = append(dst, '\\', letter)
+		} else {
+			dst = append(dst, '\\', 'u', '0', '0', hexDigits[c>>4], hexDigits[c&15])
 		}
-		from = i + 1
+		i++
+		from = i
 	}
 	return append(dst, s[from:]...)
 }

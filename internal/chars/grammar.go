@@ -12,7 +12,7 @@ const (
 
 var (
 	// IRI holds the ASCII characters that an IRI may contain.
-	IRI = newSet(func(c byte) bool { return c > ' ' && notDelimiter.has[c] })
+	IRI = Where(func(c byte) bool { return c > ' ' && notDelimiter.has[c] })
 
 	notDelimiter = Except("<>\"{}|^`\\")
 	nameASCII    = Only(letters + digits + "_-")

@@ -17,15 +17,16 @@ type Set struct {
 
 // Only returns the set of the given ASCII characters.
 func Only(members string) *Set {
-	return newSet(func(c byte) bool { return strings.IndexByte(members, c) >= 0 })
+	return Where(func(c byte) bool { return strings.IndexByte(members, c) >= 0 })
 }
 
 // Except returns the set of all ASCII characters but the given ones.
 func Except(others string) *Set {
-	return newSet(func(c byte) bool { return strings.IndexByte(others, c) < 0 })
+	return Where(func(c byte) bool { return strings.IndexByte(others, c) < 0 })
 }
 
-func newSet(member func(byte) bool) *Set {
+// Where returns the set of the ASCII characters for which member is true.
+func Where(member func(byte) bool) *Set {
 	s := new(Set)
 	for c := range byte(utf8.RuneSelf) {
 		if member(c) {

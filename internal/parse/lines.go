@@ -129,6 +129,12 @@ func (l *Lines) lineEnd(i int) int {
 }
 
 func (l *Lines) iri(i int, t *rdf.Term) int {
+	value, i := l.absolute(i)
+	*t = rdf.IRI(value)
+	return i
+}
+
+func (l *Lines) absolute(i int) (string, int) {
 	end := chars.IRI.Skip(l.text, i+1)
 	value := l.text[i+1 : end]
 	if l.at(end) == '>' {
@@ -136,14 +142,13 @@ func (l *Lines) iri(i int, t *rdf.Term) int {
 	} else {
 		var err error
 		if value, end, err = l.iriRef(i); err != nil {
-			return l.fail(end, err)
+			return "", l.fail(end, err)
 		}
 	}
 	if !isWebIRI(value) && !iri.IsAbsolute(value) {
-		return l.fail(i, fmt.Errorf("the IRI <%.200s> is relative, which this format does not allow", value))
+		return "", l.fail(i, fmt.Errorf("the IRI <%.200s> is relative, which this format does not allow", value))
 	}
-	*t = rdf.IRI(value)
-	return l.space(end)
+	return value, l.space(end)
 }
 
 // isWebIRI is a short cut for the schemes that nearly all IRIs have.
@@ -181,9 +186,9 @@ func (l *Lines) literal(i int, t *rdf.Term) int {
 		if i = l.space(i + 2); l.at(i) != '<' {
 			return l.expected(i, "an IRI as the datatype")
 		}
-		i = l.iri(i, t)
-		*t = rdf.Typed(value, t.Value())
-		return i
+		datatype, end := l.absolute(i)
+		*t = rdf.Typed(value, datatype)
+		return end
 	}
 	*t = rdf.String(value)
 	return i

@@ -2,6 +2,7 @@ package parse
 
 import (
 	"io"
+	"slices"
 
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -33,7 +34,7 @@ type turtle struct {
 	lexer
 	trig     bool
 	base     string
-	prefixes map[string]string
+	prefixes prefixes
 	blanks   Blanks
 
 	state   state
@@ -48,7 +49,7 @@ type turtle struct {
 // NewTurtle returns a parser of Turtle, or of TriG if trig is set. base is a valid IRI, or empty.
 // Its terms stay valid, but each may keep a whole buffer alive.
 func NewTurtle(r io.Reader, base string, trig bool) Parser {
-	p := &turtle{trig: trig, base: base, prefixes: map[string]string{}}
+	p := &turtle{trig: trig, base: base}
 	p.r, p.closer = r, '.'
 	return p
 }
@@ -92,7 +93,7 @@ func (p *turtle) emit(predicate, object rdf.Term) {
 	if p.err != nil {
 		return
 	}
-	p.out = append(p.out, rdf.Quad{})
+	p.out = slices.Grow(p.out, 1)[:len(p.out)+1]
 	q := &p.out[len(p.out)-1]
 	q.Subject, q.Predicate, q.Object, q.Graph = p.subject, predicate, object, p.graph
 }

@@ -45,7 +45,7 @@ func (p *turtle) declarePrefix() {
 		p.expected("a prefix that ends in ':'")
 	}
 	prefix := strings.Clone(p.prefix)
-	p.prefixes[prefix] = p.declaredIRI()
+	p.prefixes.declare(prefix, p.declaredIRI())
 }
 
 // declaredIRI reads the IRI of a directive. It is copied, so as not to keep its window alive for good.

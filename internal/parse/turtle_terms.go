@@ -11,7 +11,7 @@ import (
 func (p *turtle) iri() string {
 	switch p.tok {
 	case tokName:
-		namespace, ok := p.prefixes[p.prefix]
+		namespace, ok := p.prefixes.lookup(p.prefix)
 		if !ok {
 			p.reject(fmt.Errorf("the prefix %.200q is not declared", p.prefix+":"))
 		}

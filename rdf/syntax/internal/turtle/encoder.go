@@ -1,0 +1,133 @@
+// Package turtle spells statements as Turtle and TriG.
+//
+// It may import rdf and internal/chars.
+package turtle
+
+import (
+	"bytes"
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+const indent = "    "
+
+var numberTypes = [...]string{chars.Integer: rdf.XSDInteger, chars.Decimal: rdf.XSDDecimal, chars.Double: rdf.XSDDouble}
+
+type binding struct{ prefix, namespace string }
+
+// spelling is the text of a statement but for its object. The graph is empty for the default one.
+type spelling struct{ graph, subject, predicate []byte }
+
+// Encoder groups consecutive statements that share a graph, a subject or a predicate. Its output is
+// Turtle for as long as it is given no named graph.
+type Encoder struct {
+	bindings   []binding // the longest namespace first
+	last, next spelling  // as text, since the strings of a term may be recycled
+	written    bool
+}
+
+// Begin appends the declarations of valid prefixes.
+func (e *Encoder) Begin(dst []byte, prefixes map[string]string) []byte {
+	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
+		e.bindings = append(e.bindings, binding{prefix, prefixes[prefix]})
+		dst = append(dst, "@prefix "+prefix+": <"+prefixes[prefix]+"> .\n"...)
+		e.written = true
+	}
+	slices.SortStableFunc(e.bindings, func(a, b binding) int { return cmp.Compare(len(b.namespace), len(a.namespace)) })
+	return dst
+}
+
+// Append appends a valid statement, leaving it open for the next one. It never fails.
+func (e *Encoder) Append(dst []byte, q rdf.Quad) ([]byte, error) {
+	next := &e.next
+	next.graph = e.appendTerm(next.graph[:0], q.Graph)
+	next.subject = e.appendTerm(next.subject[:0], q.Subject)
+	if q.Predicate.Value() == rdf.RDFType {
+		next.predicate = append(next.predicate[:0], 'a')
+	} else {
+		next.predicate = e.appendTerm(next.predicate[:0], q.Predicate)
+	}
+	sameGraph, margin := bytes.Equal(next.graph, e.last.graph), ""
+	if len(next.graph) > 0 {
+		margin = indent
+	}
+	switch {
+	case !sameGraph || !bytes.Equal(next.subject, e.last.subject):
+		dst = append(e.separate(dst, sameGraph), margin...)
+		dst = append(append(append(dst, next.subject...), ' '), next.predicate...)
+	case !bytes.Equal(next.predicate, e.last.predicate):
+		dst = append(append(append(dst, " ;\n"+indent...), margin...), next.predicate...)
+	default:
+		dst = append(append(append(dst, " ,\n"+indent...), margin...), indent[1:]...)
+	}
+	e.last, e.next, e.written = e.next, e.last, true
+	return e.appendTerm(append(dst, ' '), q.Object), nil
+}
+
+// separate appends all that comes between the last statement and the next subject.
+func (e *Encoder) separate(dst []byte, sameGraph bool) []byte {
+	if sameGraph {
+		dst = e.endStatement(dst)
+	} else {
+		dst = e.End(dst)
+	}
+	if e.written {
+		dst = append(dst, '\n')
+	}
+	if !sameGraph && len(e.next.graph) > 0 {
+		dst = append(append(dst, e.next.graph...), " {\n"...)
+	}
+	return dst
+}
+
+// End closes the open statement and its graph.
+func (e *Encoder) End(dst []byte) []byte {
+	if dst = e.endStatement(dst); len(e.last.graph) > 0 {
+		dst = append(dst, "}\n"...)
+	}
+	return dst
+}
+
+func (e *Encoder) endStatement(dst []byte) []byte {
+	if len(e.last.subject) > 0 {
+		dst = append(dst, " .\n"...)
+	}
+	return dst
+}
+
+func (e *Encoder) appendTerm(dst []byte, t rdf.Term) []byte {
+	switch datatype := t.Datatype(); {
+	case t.Kind() == rdf.KindIRI:
+		return e.appendIRI(dst, t.Value())
+	case datatype == "" || datatype == rdf.XSDString || t.Language() != "":
+		return t.Append(dst)
+	case isBare(t.Value(), datatype):
+		return append(dst, t.Value()...)
+	default:
+		return e.appendIRI(append(rdf.String(t.Value()).Append(dst), "^^"...), datatype)
+	}
+}
+
+// isBare reports whether a literal reads back the same without its quotes and its datatype.
+func isBare(lexical, datatype string) bool {
+	if datatype == rdf.XSDBoolean {
+		return lexical == "true" || lexical == "false"
+	}
+	end, kind := chars.NumberEnd(lexical, 0)
+	return end == len(lexical) && numberTypes[kind] == datatype
+}
+
+func (e *Encoder) appendIRI(dst []byte, iri string) []byte {
+	for _, b := range e.bindings {
+		// What is a good blank node label is also a local name that needs no escapes.
+		if local, ok := strings.CutPrefix(iri, b.namespace); ok && chars.LabelEnd(local, 0) == len(local) {
+			return append(append(append(dst, b.prefix...), ':'), local...)
+		}
+	}
+	return append(append(append(dst, '<'), iri...), '>')
+}

@@ -1,0 +1,134 @@
+package syntax
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"slices"
+
+	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/rdfxml"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax/internal/turtle"
+)
+
+const flushSize = 32 << 10
+
+// encoder appends the parts of a document to a buffer. It is given only valid prefixes and statements.
+type encoder interface {
+	Begin(dst []byte, prefixes map[string]string) []byte
+	// Append changes nothing if it fails, and keeps no string of q.
+	Append(dst []byte, q rdf.Quad) ([]byte, error)
+	End(dst []byte) []byte
+}
+
+// Writer writes a document a statement at a time, through a buffer. It is not safe for concurrent use.
+//
+// Turtle, TriG and RDF/XML group consecutive statements of one subject, so sorted input reads best.
+type Writer struct {
+	w       io.Writer
+	format  Format
+	encoder encoder
+	buf     []byte
+	err     error // after which nothing more is written
+	closed  bool
+}
+
+// NewWriter returns a writer to w. The document is complete only once [Writer.Close] has returned nil.
+func NewWriter(w io.Writer, f Format, opts ...Option) *Writer {
+	writer := &Writer{w: w, format: f}
+	switch f {
+	case NTriples, NQuads:
+		writer.encoder = lineEncoder{}
+		return writer
+	case Turtle, TriG:
+		writer.encoder = new(turtle.Encoder)
+	case RDFXML:
+		writer.encoder = new(rdfxml.Encoder)
+	default:
+		writer.err = f.unknown()
+		return writer
+	}
+	prefixes := config{}.with(opts).prefixes
+	if writer.err = checkPrefixes(prefixes); writer.err == nil {
+		writer.buf = writer.encoder.Begin(nil, prefixes)
+	}
+	return writer
+}
+
+func checkPrefixes(prefixes map[string]string) error {
+	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
+		if chars.PrefixEnd(prefix, 0) < len(prefix) {
+			return fmt.Errorf("%q is not a well-formed prefix", prefix)
+		}
+		if err := iri.Check(prefixes[prefix]); err != nil {
+			return fmt.Errorf("prefix %q: %w", prefix, err)
+		}
+	}
+	return nil
+}
+
+// Write adds a statement. It refuses one that fails [rdf.Quad.Validate] or that the format cannot express:
+// a named graph outside N-Quads and TriG, or in RDF/XML a control character or a predicate that does not
+// end in an XML name. The Writer stays usable after a refusal, but not after a failure to write.
+func (w *Writer) Write(q rdf.Quad) (err error) {
+	switch {
+	case w.err != nil:
+		return w.err
+	case w.closed:
+		return fmt.Errorf("writing %s: %w", w.format, fs.ErrClosed)
+	case !q.Graph.IsZero() && w.format != NQuads && w.format != TriG:
+		return fmt.Errorf("%s cannot express the named graph %.200s; N-Quads and TriG can", w.format, q.Graph)
+	}
+	if err = q.Validate(); err != nil {
+		return err
+	}
+	if w.buf, err = w.encoder.Append(w.buf, q); err != nil {
+		return err
+	}
+	if len(w.buf) >= flushSize {
+		w.flush()
+	}
+	return w.err
+}
+
+// Close finishes the document and flushes it. It does not close the underlying writer.
+// Closing again returns the same result.
+func (w *Writer) Close() error {
+	if w.err == nil && !w.closed {
+		w.buf = w.encoder.End(w.buf)
+		w.flush()
+	}
+	w.closed = true
+	return w.err
+}
+
+func (w *Writer) flush() {
+	if len(w.buf) == 0 {
+		return
+	}
+	var n int
+	if n, w.err = w.w.Write(w.buf); w.err == nil && n < len(w.buf) {
+		w.err = io.ErrShortWrite
+	}
+	w.buf = w.buf[:0]
+}
+
+// lineEncoder spells N-Triples and N-Quads.
+type lineEncoder struct{}
+
+func (lineEncoder) Begin(dst []byte, _ map[string]string) []byte { return dst }
+
+func (lineEncoder) Append(dst []byte, q rdf.Quad) ([]byte, error) {
+	dst = append(q.Subject.Append(dst), ' ')
+	dst = append(q.Predicate.Append(dst), ' ')
+	dst = append(q.Object.Append(dst), ' ')
+	if !q.Graph.IsZero() {
+		dst = append(q.Graph.Append(dst), ' ')
+	}
+	return append(dst, ".\n"...), nil
+}
+
+func (lineEncoder) End(dst []byte) []byte { return dst }
