@@ -1,0 +1,225 @@
+package dictionary
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"slices"
+	"sync/atomic"
+
+	"github.com/sluicedb/sluice/internal/cache"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/wire"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Dictionary is the set of stored terms as of one commit. It is immutable and safe for concurrent use;
+// a [Writer] or a [Loader] makes the next one. Terms are never removed, so an ID keeps its meaning.
+type Dictionary struct {
+	*shared
+	sequences [storedTags]sequence
+	staged    *Writer // the open transaction whose terms this dictionary includes, if any
+}
+
+// shared is what all versions of a store's dictionary have in common.
+type shared struct {
+	kv       kv.Reader
+	cache    *cache.Cache
+	seed     uint64
+	hashMask uint64                 // all ones; a test narrows it to force collisions
+	recent   [1 << 12]atomic.Uint64 // the ID last found for each of these hash buckets: a hint, always verified
+}
+
+// sequence is the terms of one tag: full pages, then the rest, which are stored one to a key.
+type sequence struct {
+	pages []*cache.Slot[page]
+	loose []string
+}
+
+func (s *sequence) len() uint64 { return uint64(len(s.pages))<<pageBits + uint64(len(s.loose)) }
+
+// addPages extends s. Versions share the array of pages, which is safe because they only ever append.
+func (s *sequence) addPages(n int) {
+	slots := make([]cache.Slot[page], n)
+	for i := range slots {
+		s.pages = append(s.pages, &slots[i])
+	}
+}
+
+// Open opens the dictionary in store that state describes. It is empty if state is nil.
+func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
+	d := &Dictionary{shared: &shared{kv: store, cache: c, seed: rand.Uint64(), hashMask: ^uint64(0)}}
+	if state == nil {
+		return d, nil
+	}
+	r := wire.NewReader(state)
+	d.seed = r.Uint()
+	for tag := Tag(1); tag < storedTags; tag++ {
+		s, count := &d.sequences[tag], uint64(r.Count(1<<40))
+		s.addPages(int(count >> pageBits))
+		err := store.Scan(looseKey(tag, s.len()), looseKey(tag, count), func(_, record []byte) error {
+			s.loose = append(s.loose, string(record))
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		if s.len() != count {
+			return nil, fault.Corrupt("the dictionary has %d of its %d terms with tag %d", s.len(), count, tag)
+		}
+	}
+	if !r.Done() {
+		return nil, fault.Corrupt("the state of the dictionary cannot be read")
+	}
+	return d, nil
+}
+
+// State returns what [Open] needs to find d again: its seed, and the number of terms of each tag.
+func (d *Dictionary) State() []byte {
+	state := binary.AppendUvarint(nil, d.seed)
+	for tag := 1; tag < storedTags; tag++ {
+		state = binary.AppendUvarint(state, d.sequences[tag].len())
+	}
+	return state
+}
+
+func looseKey(tag Tag, number uint64) []byte { return kv.SpaceLooseTerm.Key(byte(tag), number) }
+func pageKey(tag Tag, number uint64) []byte  { return kv.SpaceTermPage.Key(byte(tag), number) }
+func hashKey(hash uint64) []byte             { return kv.SpaceTermHash.Key(0, hash) }
+
+// Len returns the number of stored terms.
+func (d *Dictionary) Len() (n int64) {
+	for i := range d.sequences {
+		n += int64(d.sequences[i].len())
+	}
+	return n
+}
+
+// SameIDs reports whether d and other are versions of one dictionary, so that their IDs can be compared.
+func (d *Dictionary) SameIDs(other *Dictionary) bool { return d.shared == other.shared }
+
+// Has reports whether id is a stored term of d.
+func (d *Dictionary) Has(id ID) bool {
+	return id.Tag() < storedTags && id.Payload() < d.sequences[id.Tag()].len()
+}
+
+// Term returns the term of an ID, and the zero Term for Unbound.
+func (d *Dictionary) Term(id ID) (rdf.Term, error) {
+	switch {
+	case id == Unbound:
+		return rdf.Term{}, nil
+	case id.IsInline():
+		var buffer [maxInlineLength]byte
+		return rdf.Typed(string(id.AppendLexical(buffer[:0])), id.Datatype()), nil
+	case !d.Has(id):
+		return rdf.Term{}, fault.Corrupt("the dictionary has no term %#x", uint64(id))
+	}
+	tag, number := id.Tag(), id.Payload()
+	s := &d.sequences[tag]
+	var record string
+	if paged := uint64(len(s.pages)) << pageBits; number >= paged {
+		record = s.loose[number-paged]
+	} else {
+		p := s.pages[number>>pageBits].Get()
+		if p == nil {
+			var err error
+			if p, err = d.readPage(tag, number>>pageBits); err != nil {
+				return rdf.Term{}, err
+			}
+		}
+		record = p.record(number)
+	}
+	t, ok := parseRecord(tag, record)
+	if !ok {
+		return t, fault.Corrupt("the term %#x cannot be read", uint64(id))
+	}
+	return t, nil
+}
+
+func (d *Dictionary) readPage(tag Tag, number uint64) (p *page, err error) {
+	found, err := d.kv.Get(pageKey(tag, number), func(data []byte) error {
+		p, err = decodePage(data)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if !found {
+		return nil, fault.Corrupt("page %d of the terms with tag %d is missing", number, tag)
+	}
+	d.sequences[tag].pages[number].Put(d.cache, p, p.size())
+	return p, nil
+}
+
+// Lookup returns the ID of t, or Unbound if t is neither inline nor stored. It never adds a term.
+func (d *Dictionary) Lookup(t rdf.Term) (ID, error) {
+	id, tag := Classify(t)
+	if id != Unbound || tag == 0 {
+		return id, nil
+	}
+	id, _, err := d.find(tag, t, hashTerm(d.seed, tag, t).Hi)
+	return id, err
+}
+
+// find looks for a stored term. If it is absent, it returns the IDs of the other terms with its hash.
+func (d *Dictionary) find(tag Tag, t rdf.Term, hash uint64) (id ID, others []ID, err error) {
+	hash &= d.hashMask
+	hint := &d.recent[hash%uint64(len(d.recent))]
+	if id = ID(hint.Load()); id.Tag() == tag && d.Has(id) {
+		if stored, err := d.Term(id); err != nil || stored.Equal(t) {
+			return id, nil, err
+		}
+	}
+	if others, err = d.withHash(hash); err != nil {
+		return Unbound, nil, err
+	}
+	for _, id := range others {
+		if !d.Has(id) {
+			continue // added by a later commit
+		}
+		if stored, err := d.Term(id); err != nil || stored.Equal(t) {
+			hint.Store(uint64(id))
+			return id, nil, err
+		}
+	}
+	return Unbound, others, nil
+}
+
+func (d *Dictionary) withHash(hash uint64) (ids []ID, err error) {
+	if d.staged != nil {
+		if ids = d.staged.withHash(hash); ids != nil {
+			return ids, nil
+		}
+	}
+	_, err = d.kv.Get(hashKey(hash), func(value []byte) error {
+		r := wire.NewReader(value)
+		for r.Len() > 0 {
+			n := r.Uint()
+			ids = append(ids, Tag(n%16).ID(n/16))
+		}
+		if r.Bad() {
+			return fault.Corrupt("an entry of the term index cannot be read")
+		}
+		return nil
+	})
+	return slices.Clip(ids), err
+}
+
+// appendIDs appends the value of an entry of the hash index: a varint for each ID, with the tag in its low bits.
+func appendIDs(dst []byte, ids ...ID) []byte {
+	for _, id := range ids {
+		dst = binary.AppendUvarint(dst, id.Payload()*16+uint64(id.Tag()))
+	}
+	return dst
+}
+
+// writeLoose brings the loose terms of one tag from before to after.
+func writeLoose(w *kv.Batch, tag Tag, before, after *sequence) {
+	paged := uint64(len(after.pages)) << pageBits
+	for n := uint64(len(before.pages)) << pageBits; n < min(before.len(), paged); n++ {
+		_ = w.Delete(looseKey(tag, n))
+	}
+	for n := max(before.len(), paged); n < after.len(); n++ {
+		_ = w.Put(looseKey(tag, n), []byte(after.loose[n-paged]))
+	}
+}

@@ -1,0 +1,143 @@
+package index
+
+import (
+	"context"
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/wire"
+)
+
+// Commit describes a transaction or a bulk load. Commit 0 is the creation of the empty store.
+type Commit struct {
+	T              uint64    // its number; they count up from 1
+	Time           time.Time // later than that of the commit before, even if the clock was set back
+	Added, Removed int64     // quads; asserting one that is present, or retracting an absent one, counts for nothing
+	Bulk           bool      // whether it was a bulk load
+}
+
+// after returns the start of the commit that follows c.
+func (c Commit) after() Commit {
+	return Commit{T: c.T + 1, Time: time.Unix(0, max(time.Now().UnixNano(), c.Time.UnixNano()+1))}
+}
+
+// unchanged describes a write that changed nothing after c, and so made no commit.
+func (c Commit) unchanged() Commit { return Commit{T: c.T, Time: c.Time} }
+
+// A record is a commit as it is stored:
+//
+//	| kind | nanoseconds since 1970 | added | removed |
+//
+// Its changes are stored beside it, in parts. They are the durable overlay and the history alike:
+//
+//	| 1 if added, plus 2 if in named graphs | a block of rows in SPO or SPOG order |
+type record struct {
+	Commit
+	// intoEmpty marks a bulk load into an empty store. Its changes are not stored: they are all that
+	// the store then held.
+	intoEmpty bool
+}
+
+const (
+	kindTransaction = iota
+	kindLoad
+	kindLoadIntoEmpty
+
+	partAdded = 1
+	partNamed = 2
+)
+
+func putCommit(b *kv.Batch, c record) {
+	value := []byte{kindTransaction}
+	if c.intoEmpty {
+		value[0] = kindLoadIntoEmpty
+	} else if c.Bulk {
+		value[0] = kindLoad
+	}
+	value = binary.AppendVarint(value, c.Time.UnixNano())
+	value = binary.AppendVarint(binary.AppendVarint(value, c.Added), c.Removed)
+	_ = b.Put(kv.SpaceCommit.Key(0, c.T), value)
+}
+
+// scanCommits calls use for the commits from first to last.
+func scanCommits(store kv.Reader, first, last uint64, use func(record) error) error {
+	next := first
+	err := store.Scan(kv.SpaceCommit.Key(0, first), kv.SpaceCommit.Key(0, last+1), func(key, value []byte) error {
+		r := wire.NewReader(value)
+		kind := r.Count(kindLoadIntoEmpty)
+		c := Commit{T: next, Time: time.Unix(0, r.Int()), Added: r.Int(), Removed: r.Int(), Bulk: kind != kindTransaction}
+		if !r.Done() || kv.Number(key, 0) != next {
+			return fault.Corrupt("commit %d cannot be read", next)
+		}
+		next++
+		return use(record{c, kind == kindLoadIntoEmpty})
+	})
+	if err == nil && next <= last {
+		err = fault.Corrupt("commit %d is missing", next)
+	}
+	return err
+}
+
+func getCommit(store kv.Reader, t uint64) (c record, err error) {
+	err = scanCommits(store, t, t, func(found record) error { c = found; return nil })
+	return c, err
+}
+
+// changeWriter stores the changes of one commit.
+type changeWriter struct {
+	out   kv.Writer
+	t     uint64
+	parts uint64
+}
+
+// write stores sorted rows of SPO or SPOG.
+func (w *changeWriter) write(rows []blocks.Row, added bool) error {
+	for part := range slices.Chunk(rows, blocks.MaxRows) {
+		flags, o := byte(0), home(&part[0])
+		if added {
+			flags |= partAdded
+		}
+		if o.Named() {
+			flags |= partNamed
+		}
+		if err := w.out.Put(kv.SpaceChanges.Key(0, w.t, w.parts), blocks.Append([]byte{flags}, len(o.Columns()), part)); err != nil {
+			return err
+		}
+		w.parts++
+	}
+	return nil
+}
+
+// scanChanges calls use with the stored changes of the commits after one t and up to another.
+func scanChanges(store kv.Reader, after, upTo uint64, use func(t uint64, quads []blocks.Row, added bool) error) error {
+	var rows []blocks.Row
+	return store.Scan(kv.SpaceChanges.Key(0, after+1), kv.SpaceChanges.Key(0, upTo+1), func(key, value []byte) error {
+		if len(value) == 0 {
+			return fault.Corrupt("the changes of commit %d cannot be read", kv.Number(key, 0))
+		}
+		width := 3
+		if value[0]&partNamed != 0 {
+			width = 4
+		}
+		b, err := blocks.Decode(value[1:], width)
+		if err != nil {
+			return err
+		}
+		rows = b.AppendRows(rows[:0])
+		return use(kv.Number(key, 0), rows, value[0]&partAdded != 0)
+	})
+}
+
+func readChanges(ctx context.Context, store kv.Reader, after, upTo uint64) (log []blocks.Change, err error) {
+	err = scanChanges(store, after, upTo, func(_ uint64, quads []blocks.Row, added bool) error {
+		for _, quad := range quads {
+			log = append(log, blocks.Change{Row: quad, Added: added})
+		}
+		return context.Cause(ctx)
+	})
+	return log, err
+}

@@ -1,0 +1,99 @@
+package index
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/sluicedb/sluice/internal/fault"
+)
+
+// formatVersion is the version of everything that a store holds: its keys, blocks, pages and IDs.
+const formatVersion = 1
+
+// The marker file says what a folder is. It is read before the key-value store is opened, since that writes,
+// and a folder that is refused must stay untouched. It has its unfinished name until the store is complete.
+const (
+	markerName     = "SLUICE"
+	unfinishedName = "SLUICE.new"
+	markerText     = "sluice store\nformat %d\nbackend %s\n"
+)
+
+// inspect checks that dir is a store that this version can open. If isNew, one has to be made there.
+func inspect(dir string, create bool) (isNew bool, err error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if info, statErr := os.Stat(dir); statErr == nil && !info.IsDir() {
+			return false, fmt.Errorf("%w: it is a file, and a store is a folder", fault.ErrForeign)
+		}
+		return false, err
+	}
+	isNew = len(entries) == 0
+	for _, entry := range entries {
+		switch entry.Name() {
+		case markerName:
+			return false, checkMarker(filepath.Join(dir, markerName))
+		case unfinishedName:
+			isNew = true
+		case "lost+found": // the root of a new file system
+			isNew = isNew || len(entries) == 1
+		}
+	}
+	switch {
+	case !isNew:
+		return false, fmt.Errorf("%w: the folder holds other files", fault.ErrForeign)
+	case !create:
+		return false, fault.ErrNoStore
+	}
+	return true, nil
+}
+
+func checkMarker(path string) error {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	var version int
+	var backend string
+	n, _ := fmt.Sscanf(string(text), markerText, &version, &backend)
+	switch {
+	case n >= 1 && version != formatVersion:
+		return fmt.Errorf("%w: it has format version %d, and this release of Sluice reads version %d",
+			fault.ErrVersion, version, formatVersion)
+	case n < 2:
+		return fmt.Errorf("%w: its file %s cannot be understood", fault.ErrForeign, markerName)
+	case backend != backendName:
+		return fmt.Errorf("%w: it is kept in %s, and this program was built with %s; "+
+			"to move the data, dump it with the other build and load the dump with this one",
+			fault.ErrForeign, backend, backendName)
+	}
+	return nil
+}
+
+func beginFolder(dir string) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	file, err := os.Create(filepath.Join(dir, unfinishedName))
+	if err != nil {
+		return err
+	}
+	_, err = fmt.Fprintf(file, markerText, formatVersion, backendName)
+	return errors.Join(err, file.Sync(), file.Close())
+}
+
+func finishFolder(dir string) error {
+	if err := os.Rename(filepath.Join(dir, unfinishedName), filepath.Join(dir, markerName)); err != nil {
+		return err
+	}
+	for _, path := range []string{dir, filepath.Dir(filepath.Clean(dir))} {
+		// Not every system can sync a folder, and the parent may not be readable.
+		if folder, err := os.Open(path); err == nil {
+			_ = folder.Sync()
+			_ = folder.Close()
+		}
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package sorter
+
+import (
+	"fmt"
+
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/scratch"
+)
+
+// spill is one sorted run on disk, as packed blocks.
+type spill struct {
+	file  *scratch.File
+	width int
+}
+
+func writeSpill(dir string, width int, rows blocks.Stream) (*spill, error) {
+	file, err := scratch.Create(dir)
+	if err != nil {
+		return nil, err
+	}
+	var data []byte
+	err = rows.Each(func(rows []blocks.Row) error {
+		data = blocks.Append(data[:0], width, rows)
+		return file.Append(data)
+	})
+	if err != nil {
+		file.Close()
+		return nil, fmt.Errorf("sorting on disk: %w", err)
+	}
+	return &spill{file, width}, nil
+}
+
+func (s *spill) rows() blocks.Stream {
+	next := s.file.Records()
+	var rows []blocks.Row
+	return func() ([]blocks.Row, error) {
+		data, err := next()
+		if data == nil || err != nil {
+			return nil, err
+		}
+		b, err := blocks.Decode(data, s.width)
+		if err != nil {
+			return nil, err
+		}
+		rows = b.AppendRows(rows[:0])
+		return rows, nil
+	}
+}
+
+func (s *spill) close() { s.file.Close() }

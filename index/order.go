@@ -1,0 +1,91 @@
+package index
+
+import (
+	"github.com/sluicedb/sluice/index/internal/sorter"
+	"github.com/sluicedb/sluice/internal/blocks"
+)
+
+// The positions in a quad.
+const (
+	Subject = iota
+	Predicate
+	Object
+	Graph
+)
+
+// Order is one sorted permutation. The numbers are part of the storage format.
+type Order uint8
+
+// The first four orders hold the default graph, and the others all named graphs.
+const (
+	SPO Order = iota
+	POS
+	OSP
+	PSO
+	SPOG
+	POSG
+	OSPG
+	PSOG
+	GSPO
+
+	orders
+)
+
+// Named reports whether o holds the named graphs.
+func (o Order) Named() bool { return o >= SPOG }
+
+// Columns returns the position in a quad of each column of o. The result must not be changed.
+func (o Order) Columns() []int {
+	if o.Named() {
+		return sorter.Permutations[o-SPOG][:]
+	}
+	return sorter.Permutations[o][:3]
+}
+
+// String returns the name of o, such as "POS".
+func (o Order) String() string {
+	var name []byte
+	for _, position := range o.Columns() {
+		name = append(name, "SPOG"[position])
+	}
+	return string(name)
+}
+
+// arrange returns a quad as a row of o.
+func (o Order) arrange(quad blocks.Row) (row blocks.Row) {
+	for c, position := range o.Columns() {
+		row[c] = quad[position]
+	}
+	return row
+}
+
+// home returns the order that holds a quad as it is.
+func home(quad *blocks.Row) Order {
+	if quad[Graph] != 0 {
+		return SPOG
+	}
+	return SPO
+}
+
+// Best returns the order in which to read a pattern, and how many of its leading columns are bound.
+// That is as many as any order has. Among such orders, it puts first the positions with the highest wish.
+func Best(named bool, bound [4]bool, wish [4]uint8) (best Order, prefix int) {
+	first, end := SPO, SPOG
+	if named {
+		first, end = SPOG, orders
+	}
+	var highest uint64
+	for o := first; o < end; o++ {
+		n, wishes := 0, uint64(0)
+		for c, position := range o.Columns() {
+			if bound[position] && n == c {
+				n++
+			}
+			wishes = wishes<<8 | uint64(wish[position])
+		}
+		if score := uint64(n+1)<<32 | wishes; score > highest {
+			best, prefix, highest = o, n, score
+		}
+	}
+	return best, prefix
+}

@@ -1,0 +1,63 @@
+package index
+
+import (
+	"sync"
+
+	"github.com/sluicedb/sluice/internal/blocks"
+)
+
+// overlay applies a growing log of changes to the runs under it. Each permutation is patched only when it
+// is read, and from its last patched version, so a commit pays for none but the one it checks.
+type overlay struct {
+	under  func(Order) (*blocks.Run, error)
+	latest [orders]struct {
+		sync.Mutex
+		run *blocks.Run
+		log []blocks.Change
+	}
+}
+
+// apply returns a run with a log applied. Of any two logs given to an overlay, one starts with the other.
+func (v *overlay) apply(o Order, log []blocks.Change) (*blocks.Run, error) {
+	if len(log) == 0 {
+		return v.under(o)
+	}
+	latest := &v.latest[o]
+	latest.Lock()
+	run, applied := latest.run, latest.log
+	latest.Unlock()
+
+	var err error
+	if run == nil {
+		if run, err = v.under(o); err != nil {
+			return nil, err
+		}
+	}
+	if len(log) < len(applied) {
+		return run.Patch(arrange(o, applied[len(log):], true))
+	}
+	if run, err = run.Patch(arrange(o, log[len(applied):], false)); err != nil {
+		return nil, err
+	}
+	latest.Lock()
+	defer latest.Unlock()
+	if len(log) > len(latest.log) {
+		latest.run, latest.log = run, log
+	}
+	return run, nil
+}
+
+// arrange returns what a log of quads does to one permutation, or what undoes it. This is the one place
+// where changes are scoped to the default graph or the named ones.
+func arrange(o Order, log []blocks.Change, undo bool) []blocks.Change {
+	var changes []blocks.Change
+	for i := range log {
+		if c := &log[i]; home(&c.Row).Named() == o.Named() {
+			if changes == nil {
+				changes = make([]blocks.Change, 0, len(log)-i)
+			}
+			changes = append(changes, blocks.Change{Row: o.arrange(c.Row), Added: c.Added != undo})
+		}
+	}
+	return blocks.Net(changes)
+}

@@ -1,0 +1,76 @@
+package index
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/kv"
+)
+
+// rewrite is the making of a new base from a snapshot, by a fold or a bulk load. Its owner holds the
+// store's turn to rewrite.
+type rewrite struct {
+	from *Snapshot
+	bulk kv.Bulk
+	rest kv.Batch // the small records
+	runs [orders]*blocks.Run
+}
+
+func (s *Store) beginRewrite() (*rewrite, error) {
+	from, err := s.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	bulk, err := s.kv.NewBulk()
+	if err != nil {
+		from.Release()
+		return nil, err
+	}
+	return &rewrite{from: from, bulk: bulk}, nil
+}
+
+func (w *rewrite) close() {
+	w.bulk.Discard()
+	w.from.Release()
+}
+
+// permutation writes the blocks of one order that the overlay or additions touch. Orders can be written at once.
+func (w *rewrite) permutation(ctx context.Context, o Order, additions blocks.Stream, onNew func([]blocks.Row) error) error {
+	run, err := w.from.Run(o)
+	if err == nil {
+		w.runs[o], err = run.Rewrite(ctx, additions, w.bulk.Table(false), onNew)
+	}
+	return err
+}
+
+// commit makes the new base durable, with the commits up to t in it, and then the latest one.
+// next gives the state that goes with it, from the latest state and the changes committed since w began.
+func (w *rewrite) commit(t uint64, next func(b *base, current *Snapshot, since []blocks.Change) *Snapshot) error {
+	old := w.from.base
+	var garbage int64
+	for o, run := range w.runs {
+		deleted, err := run.DeleteReplaced(old.runs[o], w.bulk.Table(true))
+		if err != nil {
+			return err
+		}
+		garbage += int64(deleted)
+		_ = run.Save(&w.rest)
+	}
+	putManifest(&w.rest, manifestFolded, t, nil)
+	w.rest.Sort()
+	if err := w.rest.Replay(w.bulk.Table(true)); err != nil {
+		return err
+	}
+	if err := w.bulk.Commit(); err != nil {
+		return err
+	}
+	// The write is durable, so it has succeeded. What follows fails only if the store has been closed.
+	old.garbage.Store(garbage)
+	if b, err := old.store.newBase(w.runs); err == nil {
+		old.store.publish(func(current *Snapshot) *Snapshot {
+			return next(b, current, slices.Clone(current.log[len(w.from.log):]))
+		})
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package index
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/kv"
+)
+
+// base is the stored blocks as one fold or bulk load left them. It pins a snapshot of the key-value store,
+// so blocks that a later base deletes stay readable, and give back their space when the last user is gone.
+type base struct {
+	store   *Store
+	reader  kv.Snapshot
+	runs    [orders]*blocks.Run
+	users   atomic.Int64
+	garbage atomic.Int64 // how many of its blocks the next base deleted
+	overlay overlay      // of the commits since
+	spreads sync.Map     // predicateKey to Spread
+}
+
+// newBase makes a base, with one user, of runs that have been committed.
+func (s *Store) newBase(runs [orders]*blocks.Run) (*base, error) {
+	reader, err := s.kv.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	b := &base{store: s, reader: reader}
+	for o, run := range runs {
+		b.runs[o] = run.WithReader(reader)
+	}
+	b.overlay.under = func(o Order) (*blocks.Run, error) { return b.runs[o], nil }
+	b.users.Store(1)
+	return b, nil
+}
+
+func (b *base) snapshot(dict *dictionary.Dictionary, last Commit, log []blocks.Change) *Snapshot {
+	return &Snapshot{base: b, dict: dict, commit: last, overlay: &b.overlay, log: log}
+}
+
+// Snapshot is the state of a store after one commit. It never changes, and is safe for concurrent use.
+type Snapshot struct {
+	base    *base
+	dict    *dictionary.Dictionary
+	commit  Commit
+	overlay *overlay
+	log     []blocks.Change // quads, in the order in which they changed
+	runs    [orders]atomic.Pointer[blocks.Run]
+}
+
+// Retain adds a user, who must call [Snapshot.Release]. Only a user may call it.
+func (s *Snapshot) Retain() { s.base.users.Add(1) }
+
+// Release ends one use of s.
+func (s *Snapshot) Release() {
+	if b := s.base; b.users.Add(-1) == 0 {
+		b.reader.Release()
+		b.store.noteGarbage(b.garbage.Load())
+	}
+}
+
+// Store returns the store that s is a state of.
+func (s *Snapshot) Store() *Store { return s.base.store }
+
+// Commit returns the last commit that s includes.
+func (s *Snapshot) Commit() Commit { return s.commit }
+
+// Dictionary returns a dictionary that has every term of s.
+func (s *Snapshot) Dictionary() *dictionary.Dictionary { return s.dict }
+
+// Run returns one permutation of the quads, with the overlay applied.
+func (s *Snapshot) Run(o Order) (*blocks.Run, error) {
+	if run := s.runs[o].Load(); run != nil {
+		return run, nil
+	}
+	run, err := s.overlay.apply(o, s.log)
+	if err != nil {
+		return nil, err
+	}
+	s.runs[o].Store(run)
+	return run, nil
+}
+
+// Len returns the number of quads in the default graph, and in all named graphs.
+func (s *Snapshot) Len() (inDefault, inNamed int64, err error) {
+	triples, err := s.Run(SPO)
+	if err != nil {
+		return 0, 0, err
+	}
+	quads, err := s.Run(SPOG)
+	if err != nil {
+		return 0, 0, err
+	}
+	return triples.Len(), quads.Len(), nil
+}
+
+// Each calls use with all quads, as subject, predicate, object and graph: the default graph first,
+// and then each named graph in turn.
+func (s *Snapshot) Each(use func(quads []blocks.Row) error) error {
+	for _, o := range [...]Order{SPO, GSPO} {
+		run, err := s.Run(o)
+		if err != nil {
+			return err
+		}
+		err = run.Read(blocks.Span{To: run.Len()}).Each(func(rows []blocks.Row) error {
+			if o == GSPO {
+				for i, r := range rows {
+					rows[i] = blocks.Row{r[1], r[2], r[3], r[0]}
+				}
+			}
+			return use(rows)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// derive returns s with more changes, in an overlay of their own.
+func (s *Snapshot) derive(over *overlay, dict *dictionary.Dictionary, last Commit, log []blocks.Change) *Snapshot {
+	return &Snapshot{base: s.base, dict: dict, commit: last, overlay: over, log: log}
+}

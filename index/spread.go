@@ -1,0 +1,52 @@
+package index
+
+import (
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/blocks"
+)
+
+// Spread describes the quads of one predicate: how many there were, and about how many distinct subjects
+// and objects they have.
+type Spread struct {
+	Rows, Subjects, Objects float64
+}
+
+type predicateKey struct {
+	named     bool
+	predicate dictionary.ID
+}
+
+// Spread describes a predicate in the default graph or in the named graphs, or all their quads if it is Unbound.
+// The answer is kept until the next fold, so it may be a little out of date.
+func (s *Snapshot) Spread(named bool, predicate dictionary.ID) (Spread, error) {
+	key := predicateKey{named, predicate}
+	if known, ok := s.base.spreads.Load(key); ok {
+		return known.(Spread), nil
+	}
+	bySubject, byObject, column := PSO, POS, 1
+	if predicate == dictionary.Unbound {
+		bySubject, byObject, column = SPO, OSP, 0
+	}
+	if named {
+		bySubject, byObject = bySubject+SPOG, byObject+SPOG
+	}
+	var spread Spread
+	for o, distinct := range map[Order]*float64{bySubject: &spread.Subjects, byObject: &spread.Objects} {
+		run, err := s.Run(o)
+		if err != nil {
+			return spread, err
+		}
+		span, err := run.Prefix(blocks.Row{predicate}, column)
+		if err != nil {
+			return spread, err
+		}
+		if *distinct, err = run.Distinct(span, column); err != nil {
+			return spread, err
+		}
+		spread.Rows = float64(span.Len())
+	}
+	if spread.Rows > 0 {
+		s.base.spreads.Store(key, spread)
+	}
+	return spread, nil
+}

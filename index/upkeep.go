@@ -1,0 +1,125 @@
+package index
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sourcegraph/conc"
+
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/pipeline"
+)
+
+// upkeep runs a store's background work on one goroutine, which exists only while there is some.
+type upkeep struct {
+	garbage atomic.Int64 // deleted blocks whose space has not been given back
+
+	mu                      sync.Mutex
+	running, again, stopped bool
+	done                    conc.WaitGroup
+}
+
+// wake makes sure that work runs once more, from its start.
+func (u *upkeep) wake(work func(context.Context) error) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if u.again = true; u.running || u.stopped {
+		return
+	}
+	u.running = true
+	u.done.Go(func() {
+		for u.next() {
+			// Nothing is lost by a failure. The next commit tries again, and Compact reports the cause.
+			_ = pipeline.Run(context.Background(), work)
+		}
+	})
+}
+
+func (u *upkeep) next() bool {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	u.running, u.again = u.again, false
+	return u.running
+}
+
+func (u *upkeep) stop() {
+	u.mu.Lock()
+	u.stopped = true
+	u.mu.Unlock()
+	u.done.Wait()
+}
+
+// foldThreshold is the size of overlay that is worth folding. Scattered changes touch nearly every block,
+// so it grows with the store, which keeps the work for each change constant.
+func (s *Snapshot) foldThreshold() int {
+	if n := s.base.store.settings.FoldChanges; n > 0 {
+		return n
+	}
+	return int(min(max((s.base.runs[SPO].Len()+s.base.runs[SPOG].Len())/32, 1<<14), 1<<21))
+}
+
+func (s *Store) noteGarbage(blocks int64) {
+	if blocks > 0 && s.dir != "" {
+		s.upkeep.garbage.Add(blocks)
+		s.upkeep.wake(s.tidy)
+	}
+}
+
+// tidy folds the overlay if it is large, and compacts the blocks if many are dead.
+func (s *Store) tidy(ctx context.Context) error {
+	now, err := s.Snapshot()
+	if err != nil {
+		return err
+	}
+	due, live := len(now.log) >= now.foldThreshold(), 0
+	for _, run := range now.base.runs {
+		live += run.Blocks()
+	}
+	now.Release()
+	if due {
+		if err := s.rewriting.take(ctx); err != nil {
+			return err
+		}
+		err := s.fold(ctx)
+		if s.rewriting.give(); err != nil {
+			return err
+		}
+	}
+	if garbage := s.upkeep.garbage.Load(); garbage >= int64(max(live/2, 256)) {
+		s.upkeep.garbage.Add(-garbage)
+		return s.kv.Compact(kv.SpaceBlock.Key(0), kv.SpaceBlock.Key(byte(orders)))
+	}
+	return nil
+}
+
+// fold moves the overlay into the blocks. Commits go on meanwhile. The caller holds the turn to rewrite.
+func (s *Store) fold(ctx context.Context) error {
+	w, err := s.beginRewrite()
+	if err != nil {
+		return err
+	}
+	defer w.close()
+	if len(w.from.log) == 0 {
+		return nil
+	}
+	for o := range orders {
+		if err := w.permutation(ctx, o, blocks.NoRows, nil); err != nil {
+			return err
+		}
+	}
+	return w.commit(w.from.commit.T, func(b *base, current *Snapshot, since []blocks.Change) *Snapshot {
+		return b.snapshot(current.dict, current.commit, since)
+	})
+}
+
+// Compact folds the overlay, and gives back the space that no snapshot needs.
+func (s *Store) Compact(ctx context.Context) error {
+	return s.exclusively(ctx, func(ctx context.Context) error {
+		if err := s.fold(ctx); err != nil {
+			return err
+		}
+		return s.kv.Compact(nil, nil)
+	}, s.rewriting)
+}

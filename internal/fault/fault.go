@@ -1,0 +1,36 @@
+// Package fault defines the errors that several layers of the store share. The root package exports them.
+package fault
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Each of these is documented where the root package exports it.
+var (
+	ErrClosed   = errors.New("the store is closed")
+	ErrNoStore  = errors.New("no such store")
+	ErrLocked   = errors.New("the store is locked")
+	ErrForeign  = errors.New("not a Sluice store")
+	ErrVersion  = errors.New("unknown store format")
+	ErrCorrupt  = errors.New("the store is damaged")
+	ErrReadOnly = errors.New("the store is open read-only")
+	ErrInvalid  = errors.New("invalid input")
+	ErrPruned   = errors.New("that history has been pruned")
+	ErrLimit    = errors.New("limit exceeded")
+)
+
+// Corrupt returns an error that wraps [ErrCorrupt].
+func Corrupt(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
+}
+
+// Invalid returns an error that wraps [ErrInvalid].
+func Invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))
+}
+
+// Limit returns an error that wraps [ErrLimit].
+func Limit(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrLimit, fmt.Sprintf(format, args...))
+}

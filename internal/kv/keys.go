@@ -1,0 +1,37 @@
+package kv
+
+import "encoding/binary"
+
+// Space is the first byte of a key. All of them are listed here, so that none is used twice.
+type Space byte
+
+// The small records come first and together, so that one table of a [Bulk] can hold them all.
+const (
+	SpaceManifest  Space = 0x01 // part: the state of the store
+	SpaceDirectory Space = 0x02 // order: the blocks of a permutation
+	SpaceLooseTerm Space = 0x03 // tag, number: a term whose page is not full yet
+	SpaceCommit    Space = 0x04 // 0, t: a commit's time and size
+	SpaceClasses   Space = 0x05 // the entity classes and their links
+
+	SpaceTermHash Space = 0x10 // 0, hash: the IDs of the terms with that hash
+	SpaceTermPage Space = 0x11 // tag, number: a page of terms
+	SpaceChanges  Space = 0x12 // 0, t, part: what a commit changed
+	SpaceBlock    Space = 0x13 // order, number: a block of a permutation
+)
+
+// Key returns the key made of a space, one byte that divides it, and big-endian numbers.
+func (s Space) Key(part byte, numbers ...uint64) []byte {
+	key := append(make([]byte, 0, 2+8*len(numbers)), byte(s), part)
+	for _, n := range numbers {
+		key = binary.BigEndian.AppendUint64(key, n)
+	}
+	return key
+}
+
+// Number returns the i-th number of a key made by [Space.Key], or 0 if it has none.
+func Number(key []byte, i int) uint64 {
+	if len(key) < 2+8*(i+1) {
+		return 0
+	}
+	return binary.BigEndian.Uint64(key[2+8*i:])
+}

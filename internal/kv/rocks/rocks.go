@@ -1,0 +1,202 @@
+// Package rocks implements the key-value seam on RocksDB. It is the only package that imports grocksdb,
+// and it uses only calls that grocksdb has kept from v1.7 to v1.10.
+package rocks
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/linxGnu/grocksdb"
+
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/kv"
+)
+
+// Name identifies this back end in a store's marker file.
+const Name = "rocksdb"
+
+type store struct {
+	reader
+	dir      string
+	readOnly bool
+	gate     kv.Gate
+	db       *grocksdb.DB
+	cache    *grocksdb.Cache
+	packed   options // for tables whose values do not compress
+	general  options
+	durable  *grocksdb.WriteOptions
+	deferred *grocksdb.WriteOptions
+
+	mu   sync.Mutex
+	open map[handle]struct{}
+}
+
+// A handle holds native memory that must be freed before the database is.
+type handle interface{ free() }
+
+type options struct {
+	db    *grocksdb.Options
+	table *grocksdb.BlockBasedTableOptions
+}
+
+func newOptions(cache *grocksdb.Cache, compression grocksdb.CompressionType) options {
+	table := grocksdb.NewDefaultBlockBasedTableOptions()
+	table.SetBlockCache(cache)
+	table.SetFilterPolicy(grocksdb.NewBloomFilter(10))
+	table.SetFormatVersion(5) // so that a store written under a newer RocksDB still opens under 7.8
+	db := grocksdb.NewDefaultOptions()
+	db.SetBlockBasedTableFactory(table)
+	db.SetCompression(compression)
+	db.SetLevelCompactionDynamicLevelBytes(true)
+	db.SetWriteBufferSize(16 << 20)
+	db.SetMaxOpenFiles(-1) // a read-only opener must keep the files that the writer deletes
+	db.SetMaxFileOpeningThreads(1)
+	db.SetInfoLogLevel(grocksdb.WarnInfoLogLevel)
+	db.SetKeepLogFileNum(2)
+	db.SetStatsDumpPeriodSec(0)
+	// The default mode drops everything after a damaged record in silence.
+	db.SetWALRecoveryMode(grocksdb.TolerateCorruptedTailRecordsRecovery)
+	return options{db, table}
+}
+
+// Open opens the database in dir. It makes one only if create is set.
+func Open(dir string, create, readOnly bool) (kv.Store, error) {
+	s := &store{
+		dir:      dir,
+		readOnly: readOnly,
+		cache:    grocksdb.NewLRUCache(32 << 20),
+		durable:  grocksdb.NewDefaultWriteOptions(),
+		deferred: grocksdb.NewDefaultWriteOptions(),
+		open:     map[handle]struct{}{},
+	}
+	s.reader = reader{s, grocksdb.NewDefaultReadOptions()}
+	s.packed = newOptions(s.cache, grocksdb.NoCompression)
+	s.general = newOptions(s.cache, grocksdb.LZ4Compression)
+	s.general.db.SetCreateIfMissing(create)
+	s.durable.SetSync(true)
+
+	var err error
+	if readOnly {
+		s.db, err = grocksdb.OpenDbForReadOnly(s.general.db, dir, false)
+	} else if s.db, err = grocksdb.OpenDb(s.general.db, dir); err == nil {
+		err = os.RemoveAll(filepath.Join(dir, stagingDir)) // left by a crash
+	}
+	if err != nil {
+		_ = s.Close()
+		return nil, classify(err)
+	}
+	return s, nil
+}
+
+// classify gives RocksDB's errors, which the C interface reduces to text, an identity again.
+func classify(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case strings.HasPrefix(err.Error(), "Corruption"):
+		return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
+	case strings.Contains(err.Error(), "While lock file"), strings.Contains(err.Error(), "lock hold by"):
+		return fmt.Errorf("%w: it is already open for writing", fault.ErrLocked)
+	}
+	return err
+}
+
+// call runs f unless the store is closed, and keeps it open meanwhile.
+func (s *store) call(f func() error) error {
+	if err := s.gate.Enter(); err != nil {
+		return err
+	}
+	defer s.gate.Leave()
+	return f()
+}
+
+func (s *store) write(f func() error) error {
+	if s.readOnly {
+		return fault.ErrReadOnly
+	}
+	return classify(s.call(f))
+}
+
+func (s *store) track(h handle) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.open[h] = struct{}{}
+}
+
+// release frees h, unless that has happened or Close is about to do it.
+func (s *store) release(h handle) {
+	_ = s.call(func() error {
+		s.mu.Lock()
+		_, open := s.open[h]
+		delete(s.open, h)
+		s.mu.Unlock()
+		if open {
+			h.free()
+		}
+		return nil
+	})
+}
+
+func (s *store) Apply(b *kv.Batch, durable bool) error {
+	return s.write(func() error {
+		native := grocksdb.NewWriteBatch()
+		defer native.Destroy()
+		if err := b.Replay(batchWriter{native}); err != nil {
+			return err
+		}
+		if durable {
+			return s.db.Write(s.durable, native)
+		}
+		return s.db.Write(s.deferred, native)
+	})
+}
+
+type batchWriter struct{ batch *grocksdb.WriteBatch }
+
+func (w batchWriter) Put(key, value []byte) error { w.batch.Put(key, value); return nil }
+func (w batchWriter) Delete(key []byte) error     { w.batch.Delete(key); return nil }
+
+func (s *store) Compact(from, to []byte) error {
+	return s.write(func() error {
+		s.db.CompactRange(grocksdb.Range{Start: from, Limit: to})
+		// Compaction reports nothing through the C interface; a failure shows in the next write.
+		empty := grocksdb.NewWriteBatch()
+		defer empty.Destroy()
+		return s.db.Write(s.durable, empty)
+	})
+}
+
+func (s *store) Backup(dir string) error {
+	return s.write(func() error {
+		checkpoint, err := s.db.NewCheckpoint()
+		if err != nil {
+			return err
+		}
+		defer checkpoint.Destroy()
+		return checkpoint.CreateCheckpoint(dir, 0)
+	})
+}
+
+func (s *store) Close() error {
+	s.gate.Shut(func() {
+		for h := range s.open {
+			h.free()
+		}
+		s.open = nil
+		if s.db != nil {
+			s.db.Close()
+		}
+		s.options.Destroy()
+		s.durable.Destroy()
+		s.deferred.Destroy()
+		for _, o := range []options{s.packed, s.general} {
+			o.db.Destroy()
+			o.table.Destroy()
+		}
+		s.cache.Destroy()
+	})
+	return nil
+}

@@ -1,0 +1,73 @@
+// Package scratch provides temporary files of records, for work that outgrows memory.
+package scratch
+
+import (
+	"bufio"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+)
+
+const bufferSize = 64 << 10
+
+// File is written once, from start to end, and can then be read any number of times.
+type File struct {
+	file    *os.File
+	writer  *bufio.Writer
+	size    int64
+	records int
+	named   bool
+}
+
+// Create makes a File in dir, or in the system's temporary folder if dir is "". Where the system allows it,
+// the file loses its name at once, so that not even a crash leaves it behind.
+func Create(dir string) (*File, error) {
+	file, err := os.CreateTemp(dir, "sluice-scratch-")
+	if err != nil {
+		return nil, err
+	}
+	return &File{file: file, writer: bufio.NewWriterSize(file, bufferSize), named: os.Remove(file.Name()) != nil}, nil
+}
+
+// Append adds a record.
+func (f *File) Append(record []byte) error {
+	n, _ := f.writer.Write(binary.AppendUvarint(f.writer.AvailableBuffer(), uint64(len(record))))
+	f.size += int64(n + len(record))
+	f.records++
+	_, err := f.writer.Write(record) // also reports a failure of the write before
+	return err
+}
+
+// Records ends writing. It returns a function that yields each record, valid until the next call, and then nil.
+func (f *File) Records() func() ([]byte, error) {
+	err := f.writer.Flush()
+	reader := bufio.NewReaderSize(io.NewSectionReader(f.file, 0, f.size), bufferSize)
+	record, left := []byte{}, f.records
+	return func() ([]byte, error) {
+		if left == 0 || err != nil {
+			return nil, err
+		}
+		left--
+		var size uint64
+		if size, err = binary.ReadUvarint(reader); err == nil {
+			size = min(size, uint64(f.size))
+			record = slices.Grow(record[:0], int(size))[:size]
+			_, err = io.ReadFull(reader, record)
+		}
+		if err != nil {
+			err = fmt.Errorf("reading a temporary file: %w", err)
+			return nil, err
+		}
+		return record, nil
+	}
+}
+
+// Close removes the file.
+func (f *File) Close() {
+	_ = f.file.Close()
+	if f.named {
+		_ = os.Remove(f.file.Name())
+	}
+}
