@@ -77,7 +77,7 @@ func (d *document) open() error {
 // end stops the turns if err is not nil.
 func (d *document) end(err error) {
 	d.ended = err != nil
-	if d.ended && err != io.EOF {
+	if d.ended && !parse.IsEnd(err) {
 		d.fail(d.parts, err)
 	}
 }

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"context"
-	"io"
 	"slices"
 	"sync"
 
@@ -134,7 +133,7 @@ func (w *worker) parseChunk(d *document) (more bool, err error) {
 	w.lines.Reset(w.chunk, d.Format == syntax.NQuads)
 	for {
 		var end error
-		if w.batch, end = w.lines.Next(w.batch[:0], batchSize); end != nil && end != io.EOF {
+		if w.batch, end = w.lines.Next(w.batch[:0], batchSize); end != nil && !parse.IsEnd(end) {
 			d.fail(part, end)
 			return false, nil
 		}
@@ -143,6 +142,7 @@ func (w *worker) parseChunk(d *document) (more bool, err error) {
 		}
 		if end != nil {
 			d.parsed(part, w.lines.Count())
+			poison(w.chunk)
 			return true, nil
 		}
 	}

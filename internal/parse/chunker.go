@@ -54,7 +54,7 @@ func (c *Chunker) fill(buf []byte) []byte {
 		var n int
 		n, c.err = readSome(c.r, buf[len(buf):size])
 		buf = buf[:len(buf)+n]
-		if c.err == io.EOF {
+		if IsEnd(c.err) {
 			return buf
 		}
 		if c.err == nil && len(buf) < size && !c.eager {
@@ -119,7 +119,7 @@ func NewLines(r io.Reader, quads bool) Parser {
 func (s *lineStream) Next(dst []rdf.Quad, n int) ([]rdf.Quad, error) {
 	for held := len(dst); ; {
 		var err error
-		if dst, err = s.lines.Next(dst, n); err != io.EOF {
+		if dst, err = s.lines.Next(dst, n); !IsEnd(err) {
 			return dst, Shift(err, s.before)
 		}
 		if len(dst) > held {

@@ -3,7 +3,6 @@ package parse
 import (
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"unicode/utf8"
 
@@ -111,7 +110,7 @@ func (l *lexer) comment() {
 	for l.err == nil {
 		l.pos = inComment.SkipText(l.text, l.pos)
 		switch rest := l.text[l.pos:]; {
-		case !utf8.FullRuneInString(rest) && l.ended != io.EOF:
+		case !utf8.FullRuneInString(rest) && !IsEnd(l.ended):
 			l.more()
 		case rest != "" && rest[0] >= utf8.RuneSelf:
 			l.fail(l.errorAt(l.pos, notUTF8(rest)))

@@ -6,6 +6,7 @@ package parse
 
 import (
 	"fmt"
+	"io"
 	"unsafe"
 
 	"github.com/sluicedb/sluice/internal/chars"
@@ -24,6 +25,11 @@ type Parser interface {
 	// reason, with what it has read: io.EOF, an [*Error], or the error of the underlying reader.
 	// It must not be called again after that.
 	Next(dst []rdf.Quad, n int) ([]rdf.Quad, error)
+}
+
+// IsEnd reports whether err marks the proper end of a stream.
+func IsEnd(err error) bool {
+	return err == io.EOF //nolint:errorlint // a wrapped io.EOF is a failure, and must not pass for the end
 }
 
 // Error is a fault in a document, at a line and a column that count from 1.

@@ -63,13 +63,13 @@ func (s *scanner) quoted(i int, delimiter string, plain *chars.Set) (string, int
 	mark := len(s.arena)
 	for from := i; ; {
 		i = plain.SkipText(s.text, i)
-		switch c := s.at(i); {
-		case c == delimiter[0]:
+		switch s.at(i) {
+		case delimiter[0]:
 			if len(delimiter) == 1 || strings.HasPrefix(s.text[i:], delimiter) {
 				return s.finish(mark, from, i), i + len(delimiter), nil
 			}
 			i++
-		case c == '\\':
+		case '\\':
 			r, size, err := s.stringEscape(i)
 			if err != nil {
 				return "", i, err

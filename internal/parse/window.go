@@ -28,7 +28,7 @@ func (w *window) settled(i int) bool {
 	for w.at(i) == '.' {
 		i++
 	}
-	return len(w.text)-i > lookahead || w.ended == io.EOF || strings.IndexByte(w.text[i:], '\n') >= 0
+	return len(w.text)-i > lookahead || IsEnd(w.ended) || strings.IndexByte(w.text[i:], '\n') >= 0
 }
 
 // extend reads more of the stream, or finds its end. It may move the text, and pos with it.
@@ -62,7 +62,7 @@ func (w *window) extend() error {
 }
 
 func (w *window) skipByteOrderMark() error {
-	for len(w.text) < len(byteOrderMark) && w.ended != io.EOF {
+	for len(w.text) < len(byteOrderMark) && !IsEnd(w.ended) {
 		if err := w.extend(); err != nil {
 			return err
 		}

@@ -5,13 +5,14 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
+
+	"github.com/sluicedb/sluice/internal/parse"
 )
 
 // charset turns the bytes of a document into characters. It never puts U+FFFD for what it cannot decode.
@@ -27,7 +28,7 @@ type charset struct {
 func (c *charset) sniff() error {
 	c.sniffed = true
 	first, err := c.r.Peek(3)
-	if err != nil && err != io.EOF {
+	if err != nil && !parse.IsEnd(err) {
 		return c.failed(err)
 	}
 	for _, mark := range []struct {
@@ -84,7 +85,7 @@ func (c *charset) next() (rune, error) {
 		return 0, fmt.Errorf("invalid %s", c.legacy)
 	case size == 1:
 		// A character may look invalid only because a failed read cut it short.
-		if _, err := c.r.Peek(utf8.UTFMax); err != nil && err != io.EOF {
+		if _, err := c.r.Peek(utf8.UTFMax); err != nil && !parse.IsEnd(err) {
 			return 0, c.failed(err)
 		}
 		return 0, errors.New("invalid UTF-8")
@@ -108,7 +109,7 @@ func (c *charset) nextUTF16() (rune, error) {
 
 func (c *charset) unit() (rune, error) {
 	b, err := c.r.Peek(2)
-	if err == io.EOF && len(b) > 0 {
+	if parse.IsEnd(err) && len(b) > 0 {
 		return 0, errUTF16
 	}
 	if err != nil {
@@ -120,7 +121,7 @@ func (c *charset) unit() (rune, error) {
 }
 
 func (c *charset) failed(err error) error {
-	if err != io.EOF {
+	if !parse.IsEnd(err) {
 		c.ioErr = err
 	}
 	return err

@@ -92,7 +92,7 @@ func (t *tokens) next() (any, error) {
 	for {
 		t.in.beginToken()
 		token, err := t.decoder.RawToken()
-		if err != nil || t.in.err != nil && t.in.err != io.EOF {
+		if err != nil || t.in.err != nil && !parse.IsEnd(t.in.err) {
 			return nil, t.explain(err)
 		}
 		switch token := token.(type) {
@@ -126,11 +126,11 @@ func (t *tokens) explain(err error) error {
 	switch {
 	case t.in.ioErr != nil:
 		return t.in.ioErr
-	case t.in.err != nil && t.in.err != io.EOF:
+	case t.in.err != nil && !parse.IsEnd(t.in.err):
 		err = t.in.err
 	case isSyntax:
 		err = errors.New(syntaxErr.Msg)
-	case err != io.EOF:
+	case !parse.IsEnd(err):
 	case len(t.open) > 0:
 		err = fmt.Errorf("expected </%s>, found the end of the input", spell(t.open[len(t.open)-1].name))
 	case !t.hadRoot:

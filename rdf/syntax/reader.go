@@ -110,7 +110,7 @@ func (r *Reader) All() iter.Seq2[rdf.Quad, error] {
 	return func(yield func(rdf.Quad, error) bool) {
 		for {
 			q, err := r.Read()
-			if err == io.EOF || !yield(q, err) || err != nil {
+			if parse.IsEnd(err) || !yield(q, err) || err != nil {
 				return
 			}
 		}
@@ -131,7 +131,7 @@ func (r *Reader) Close() (err error) {
 func (r *Reader) fail(err error) {
 	if e, ok := errors.AsType[*parse.Error](err); ok {
 		err = &Error{File: r.name, Line: e.Line, Column: e.Column, Err: e.Err}
-	} else if err != io.EOF && r.name != "" {
+	} else if !parse.IsEnd(err) && r.name != "" {
 		err = fmt.Errorf("%s: %w", r.name, err)
 	}
 	r.err = err

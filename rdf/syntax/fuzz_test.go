@@ -1,0 +1,56 @@
+package syntax_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+)
+
+// fuzzReader checks that any input gives a syntax error or statements that survive every writer.
+func fuzzReader(f *testing.F, format syntax.Format, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		quads, err := read(t, format, text, syntax.WithBase("x:/dir/doc"))
+		if err != nil {
+			require.ErrorIs(t, err, syntax.ErrSyntax)
+		}
+		for _, to := range allFormats {
+			assertRoundTrip(t, to, quads)
+		}
+	})
+}
+
+func FuzzNQuads(f *testing.F) {
+	fuzzReader(f, syntax.NQuads, "<x:s> <x:\\u00E9> \"a\\n\"@en _:g . # é\r\n_:a.b <x:p> \"1\"^^<x:t> .")
+}
+
+func FuzzTriG(f *testing.F) {
+	fuzzReader(f, syntax.TriG,
+		`@prefix : <#> . :s a :o\.%41 ; :p (1 -2.0 3e4 true [ :q """a"b"""@en ]), 'c'^^:t .`,
+		"\uFEFFBASE <../é> GRAPH _:g { [] <p> () } # c\n<g> { <s> <p> _:anon-1 . }")
+}
+
+func FuzzRDFXML(f *testing.F) {
+	fuzzReader(f, syntax.RDFXML,
+		about(`<p r:ID="i" xml:lang="en">a</p><r:li r:parseType="Collection"><C r:nodeID="n" x:q="1"/></r:li>`),
+		`<?xml version="1.0" encoding="latin1"?><!DOCTYPE r [<!ENTITY a "&#65;"><!ENTITY b '&a;'>]>`+
+			about(`<p r:parseType="Literal"><x:a b="&b;"/><?c d?><![CDATA[<]]></p>`))
+}
+
+func FuzzValidQuadsReadBack(f *testing.F) {
+	f.Add("x:é", "a.b", "text\x00", "en-GB")
+	f.Fuzz(func(t *testing.T, iri, label, text, tag string) {
+		for _, object := range []rdf.Term{rdf.LangString(text, tag), rdf.Typed(text, iri)} {
+			if q := rdf.NewTriple(rdf.Blank(label), rdf.IRI(iri), object).In(rdf.IRI(iri)); q.Validate() == nil {
+				for _, format := range allFormats {
+					assertRoundTrip(t, format, []rdf.Quad{q})
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,123 @@
+package syntax_test
+
+import (
+	"io"
+	"io/fs"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+)
+
+var (
+	allFormats   = []syntax.Format{syntax.NTriples, syntax.NQuads, syntax.Turtle, syntax.TriG, syntax.RDFXML}
+	testPrefixes = syntax.WithPrefixes(map[string]string{"": "x:", "a": "x:a", "xsd": rdf.XSD, "rdf": "y:", "é.b": "x:a/"})
+)
+
+// assertRoundTrip requires that what the writer accepts reads back, up to the naming of blank nodes in
+// RDF/XML. Only that format may refuse a statement of the default graph.
+func assertRoundTrip(t require.TestingT, f syntax.Format, quads []rdf.Quad) {
+	var text strings.Builder
+	var accepted []rdf.Quad
+	w := syntax.NewWriter(&text, f, testPrefixes)
+	for _, q := range quads {
+		if f != syntax.NQuads && f != syntax.TriG {
+			q.Graph = rdf.Term{}
+		}
+		if err := w.Write(q); err != nil {
+			require.ErrorContains(t, err, "RDF/XML cannot express")
+		} else {
+			accepted = append(accepted, q)
+		}
+	}
+	require.NoError(t, w.Close())
+	got, err := read(t, f, text.String())
+	require.NoError(t, err, text.String())
+	require.Equal(t, renumber(accepted), renumber(got), text.String())
+}
+
+// renumber labels blank nodes in the order of their first use.
+func renumber(quads []rdf.Quad) []rdf.Quad {
+	nodes := map[rdf.Term]rdf.Term{}
+	for i := range quads {
+		for _, t := range []*rdf.Term{&quads[i].Subject, &quads[i].Object, &quads[i].Graph} {
+			if t.Kind() == rdf.KindBlank {
+				if _, ok := nodes[*t]; !ok {
+					nodes[*t] = rdf.Blank(rdf.Int(int64(len(nodes))).Value())
+				}
+				*t = nodes[*t]
+			}
+		}
+	}
+	return quads
+}
+
+func TestRoundTrip(t *testing.T) {
+	iris := rapid.OneOf(
+		rapid.Map(rapid.StringMatching(`[xy]:[a1é😀./#%&':·-]{0,3}`), rdf.IRI),
+		rapid.SampledFrom([]rdf.Term{rdf.IRI("x:a"), rdf.IRI(rdf.RDFType), rdf.IRI(rdf.RDF + "li")}))
+	nodes := rapid.OneOf(iris, rapid.Map(rapid.StringMatching(`_?[a1é](\.?[a-])?`), rdf.Blank))
+	literals := rapid.Custom(func(t *rapid.T) rdf.Term {
+		text := rapid.OneOf(rapid.String(), rapid.StringMatching(`[+-]?[01]?\.?1?(e1)?|true|[ \r\n\t"'\\<&\]>]*`)).Draw(t, "text")
+		if tag := rapid.SampledFrom([]string{"", "", "", "en-GB", "prefix"}).Draw(t, "tag"); tag != "" {
+			return rdf.LangString(text, tag)
+		}
+		return rdf.Typed(text, rapid.SampledFrom([]string{
+			rdf.XSDString, rdf.XSDInteger, rdf.XSDDecimal, rdf.XSDDouble, rdf.XSDBoolean, rdf.RDF + "XMLLiteral", "x:",
+		}).Draw(t, "datatype"))
+	})
+	rapid.Check(t, func(t *rapid.T) {
+		var quads []rdf.Quad
+		var q rdf.Quad
+		for range rapid.IntRange(0, 20).Draw(t, "size") {
+			if q.Subject.IsZero() || rapid.Bool().Draw(t, "new subject") {
+				q.Subject = nodes.Draw(t, "subject")
+			}
+			if q.Predicate.IsZero() || rapid.Bool().Draw(t, "new predicate") {
+				q.Predicate = iris.Draw(t, "predicate")
+			}
+			if rapid.Bool().Draw(t, "new graph") {
+				q.Graph = rapid.OneOf(rapid.Just(rdf.Term{}), nodes).Draw(t, "graph")
+			}
+			q.Object = rapid.OneOf(nodes, literals).Draw(t, "object")
+			quads = append(quads, q)
+		}
+		for _, f := range allFormats {
+			assertRoundTrip(t, f, quads)
+		}
+	})
+}
+
+func TestRefusalsLeaveTheWriterUsable(t *testing.T) {
+	x := rdf.IRI("x:a")
+	var text strings.Builder
+	w := syntax.NewWriter(&text, syntax.RDFXML)
+	assert.ErrorContains(t, w.Write(rdf.NewTriple(x, x, x).In(x)), "cannot express the named graph <x:a>")
+	assert.ErrorContains(t, w.Write(rdf.Quad{Subject: x, Predicate: x}), "bad object")
+	assert.ErrorContains(t, w.Write(rdf.Quad{Subject: x, Predicate: rdf.IRI("x:1"), Object: x}), "the predicate <x:1>")
+	assert.ErrorContains(t, w.Write(rdf.Quad{Subject: x, Predicate: x, Object: rdf.String("\x01")}), "the character U+0001")
+	require.NoError(t, w.Write(rdf.Quad{Subject: x, Predicate: x, Object: x}))
+	require.NoError(t, w.Close())
+	require.NoError(t, w.Close())
+	assert.ErrorIs(t, w.Write(rdf.Quad{Subject: x, Predicate: x, Object: x}), fs.ErrClosed)
+	assertReads(t, syntax.RDFXML, text.String(), "<x:a> <x:a> <x:a>")
+}
+
+func TestWriterFailures(t *testing.T) {
+	x := rdf.IRI("x:a")
+	r, broken := io.Pipe()
+	require.NoError(t, r.Close())
+	w := syntax.NewWriter(broken, syntax.Turtle)
+	assert.ErrorIs(t, w.Write(rdf.Quad{Subject: x, Predicate: x, Object: rdf.String(strings.Repeat("a", 1<<16))}), io.ErrClosedPipe)
+	assert.ErrorIs(t, w.Close(), io.ErrClosedPipe)
+
+	assert.ErrorContains(t, syntax.NewWriter(io.Discard, 0).Close(), "unknown RDF format")
+	for want, prefixes := range map[string]map[string]string{"well-formed prefix": {"a:": "x:"}, "not absolute": {"a": "b"}} {
+		assert.ErrorContains(t, syntax.NewWriter(io.Discard, syntax.TriG, syntax.WithPrefixes(prefixes)).Close(), want)
+	}
+}
