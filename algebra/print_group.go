@@ -28,6 +28,23 @@ func (in *inlined) of(t *Term) *Aggregate {
 	return in.byVar[t.Term.Value()]
 }
 
+// groupInput returns the input of g. For COUNT(DISTINCT *), which ignores hidden variables but would count the
+// names that they are printed under, it drops those that g does not read.
+func groupInput(g *Group) Op {
+	if !slices.ContainsFunc(g.Aggregates, func(a Aggregate) bool { return a.Distinct && a.Expr == nil }) {
+		return g.Input
+	}
+	read := map[string]bool{}
+	note := mention(func(name string) bool { read[name] = true; return false })
+	note.op(&Group{Keys: g.Keys, Aggregates: g.Aggregates})
+	all := allVars(g.Input)
+	kept := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return Hidden(name) && !read[name] })
+	if len(kept) == len(all) {
+		return g.Input
+	}
+	return &Project{Input: g.Input, Vars: kept}
+}
+
 // groupScope knows what an expression above a Group can read.
 type groupScope struct {
 	aggregates *inlined

@@ -33,7 +33,11 @@ func innerLevel(op Op) *level {
 	case *Reduced:
 		l.modifier, l.pattern = "REDUCED ", op.Input
 	}
-	l.columns = allVars(l.pattern)
+	if l.modifier == "" {
+		l.columns = allVars(l.pattern)
+	} else {
+		l.columns = Vars(l.pattern) // hidden variables do not tell solutions apart
+	}
 	if project, ok := l.pattern.(*Project); ok {
 		l.pattern = project.Input
 	}
@@ -44,10 +48,6 @@ func innerLevel(op Op) *level {
 // outerLevel is the level of a SELECT query, whose columns are only the visible variables.
 func outerLevel(op Op) *level {
 	l := innerLevel(op)
-	if l.modifier != "" && slices.ContainsFunc(l.columns, Hidden) {
-		// Duplicates are judged with the hidden variables, so those are dropped one level further out.
-		l = &level{pattern: op}
-	}
 	l.columns = Vars(op)
 	return l
 }
@@ -95,5 +95,5 @@ func (l *level) peelGroup() {
 	if len(sequence) > 0 || slices.ContainsFunc(l.order, func(k OrderKey) bool { return v.cannotSay(k.Expr) }) {
 		return
 	}
-	l.assigned, l.having, l.group, l.pattern = assigned, having, group, group.Input
+	l.assigned, l.having, l.group, l.pattern = assigned, having, group, groupInput(group)
 }

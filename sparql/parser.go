@@ -19,6 +19,12 @@ const (
 	maxSteps   = 100_000
 )
 
+// A long namespace that is used often would otherwise let a small text take any amount of memory.
+const (
+	freeExpansion = 16 << 20
+	maxExpansion  = 100 // times the size of the text
+)
+
 // parser descends the grammar with one token of look-ahead and translates as it goes.
 // Each method starts at the first token of its rule and leaves the parser at the first token after it.
 type parser struct {
@@ -28,6 +34,7 @@ type parser struct {
 	iris     strings.Builder   // the current chunk of expanded names, which saves an allocation for each
 
 	nesting, steps int
+	expanded       int64             // the bytes of all IRIs made from prefixed names and relative ones
 	hidden         int               // how many hidden variables and blank nodes have been made
 	labels         map[labelUse]bool // the blank node labels of patterns and of INSERT DATA
 	triples        []rdf.Triple      // the triples of the open blocks, the innermost last

@@ -19,6 +19,7 @@
 // Brackets of all kinds nest at most 500 deep. A query, or one operation of an update, has at most
 // 100,000 of the steps that each make its tree one level deeper: joins, OPTIONAL, MINUS, BIND, AS and
 // arithmetic operators. Triples, rows of VALUES, UNION, "||", "&&" and steps of paths do not count.
+// Prefixed names and relative IRIs expand to at most 16 MiB plus 100 times the size of the text.
 //
 // Of Sluice's public packages it imports only rdf and algebra.
 package sparql

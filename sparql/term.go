@@ -51,7 +51,15 @@ func (p *parser) resolve(ref string) string {
 	if err != nil {
 		p.failAt(p.tok.start, "cannot resolve %s: %v", p.found(), err)
 	}
+	p.expand(len(resolved))
 	return resolved
+}
+
+func (p *parser) expand(size int) {
+	if p.expanded += int64(size); p.expanded > freeExpansion+maxExpansion*int64(len(p.text)) {
+		p.failAt(p.tok.start, "IRIs expand past the limit of %d MiB plus %d times the size of the text",
+			freeExpansion>>20, maxExpansion)
+	}
 }
 
 func (p *parser) atIRI() bool { return p.tok.kind == tokIRI || p.tok.kind == tokPrefixed }
@@ -68,7 +76,9 @@ func (p *parser) iri() string {
 	if strings.IndexByte(local, '\\') >= 0 {
 		local = strings.ReplaceAll(local, `\`, "")
 	}
-	if size := len(namespace) + len(local); p.iris.Cap()-p.iris.Len() < size {
+	size := len(namespace) + len(local)
+	p.expand(size)
+	if p.iris.Cap()-p.iris.Len() < size {
 		p.iris.Reset()
 		p.iris.Grow(max(size, min(2*(len(p.text)-p.tok.start), 4096)))
 	}
