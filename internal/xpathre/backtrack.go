@@ -19,7 +19,10 @@ const (
 type backtracker struct {
 	prog *syntax.Prog
 	*translation
-	// slots holds two positions for each capture, and then for each instruction where the current path last met it.
+	referred []bool // by capture
+	// slots holds two positions for each capture, and then for each instruction the progress at which the
+	// current path last met it. Progress is the position plus the changes so far to captures that are referred to,
+	// which are counted in slot 0: the program never sets that, as it belongs to the whole match.
 	slots []int
 	stack []retreat
 	steps int
@@ -29,7 +32,12 @@ type backtracker struct {
 type retreat struct{ pc, at int }
 
 func newBacktracker(prog *syntax.Prog, t *translation) *backtracker {
-	return &backtracker{prog: prog, translation: t, slots: make([]int, 2*len(t.references)+len(prog.Inst))}
+	b := &backtracker{prog: prog, translation: t, referred: make([]bool, len(t.references))}
+	b.slots = make([]int, 2*len(t.references)+len(prog.Inst))
+	for _, capture := range t.references {
+		b.referred[capture] = true
+	}
+	return b
 }
 
 // findAll is like regexp's FindAllStringSubmatchIndex, for a pattern that matches no empty text or a limit of 1.
@@ -39,6 +47,7 @@ func (b *backtracker) findAll(s string, limit int) (matches [][]int, err error) 
 	for i := range b.slots {
 		b.slots[i] = -1
 	}
+	b.slots[0] = 0
 	for at := 0; at <= len(s) && len(matches) != limit; {
 		end := b.run(s, at)
 		if b.steps < 0 {
@@ -83,16 +92,19 @@ func (b *backtracker) execute(pc int, s string, at int) (int, bool) {
 	case syntax.InstNop:
 		return at, true
 	case syntax.InstAlt, syntax.InstAltMatch:
-		visit := 2*len(b.references) + pc
-		if b.slots[visit] == at { // a loop went round without reading anything
+		visit, progress := 2*len(b.references)+pc, at+b.slots[0]
+		if b.slots[visit] == progress { // a loop went round to no effect
 			return at, false
 		}
-		b.set(visit, at)
+		b.set(visit, progress)
 		b.stack = append(b.stack, retreat{int(inst.Arg), at})
 		return at, true
 	case syntax.InstCapture:
 		if repeated := b.references[inst.Arg/2]; repeated != 0 && inst.Arg%2 == 0 {
 			return b.repeat(repeated, s, at)
+		}
+		if b.slots[inst.Arg] != at && b.referred[inst.Arg/2] {
+			b.set(0, b.slots[0]+1)
 		}
 		b.set(int(inst.Arg), at)
 		return at, true
