@@ -1,7 +1,7 @@
 // Package querygen makes random data and queries for differential tests. The same seed gives the same output.
 //
 // Every query has one right answer on every data set from [Data], given the order of xsd.Order.
-// Only tests import this package. It imports only rdf.
+// Only tests import this package. It imports only rdf and xsd.
 package querygen
 
 import (
@@ -126,7 +126,7 @@ func Data(r *rand.Rand) []rdf.Quad {
 	d := dice{r}
 	oddPercent := pick(d, 0, 20, 50)
 	var subjects []rdf.Term
-	for i := range commonNodes + d.IntN(4) {
+	for i := range commonNodes + d.IntN(3) {
 		subjects = append(subjects, name("n"+strconv.Itoa(i)))
 	}
 	if d.IntN(3) == 0 {
@@ -134,7 +134,7 @@ func Data(r *rand.Rand) []rdf.Quad {
 	}
 	var quads []rdf.Quad
 	seen := map[rdf.Quad]bool{}
-	for range 60 + d.IntN(240) {
+	for range pick(d, 50, 200, 250, 300, 300, 350, 400, 450) {
 		s := d.sort()
 		t := rdf.NewTriple(pick(d, subjects...), name(pick(d, predicates[s]...)), d.term(s, oddPercent))
 		if s == nodes {
@@ -144,7 +144,7 @@ func Data(r *rand.Rand) []rdf.Quad {
 			t = pick(d, quads...).Triple()
 		}
 		q := t.In(rdf.Term{})
-		if d.percent(55) {
+		if d.percent(58) {
 			q.Graph = d.numbered("g", namedGraphs)
 		}
 		if !seen[q] {

@@ -3,6 +3,8 @@ package querygen
 import (
 	"fmt"
 	"strings"
+
+	"github.com/sluicedb/sluice/internal/xsd"
 )
 
 // variable returns a known variable, of a wanted sort if there is one. Now and then it is one that is never bound.
@@ -58,10 +60,13 @@ func (g *generator) condition(depth int, known scope) string {
 	case roll < 75:
 		return g.comparison(known)
 	case roll < 88:
-		return g.fill(depth, known, "BOUND(%X)", "BOUND(%X)", "!BOUND(%X)", "isIRI(%X)", "!isBlank(%X)", "isLiteral(%X)",
-			"isNumeric(%X)", "sameTerm(%X, %X)", "!sameTerm(%X, %X)", "(%X != %X)", "%X", "(DATATYPE(%X) = xsd:integer)")
+		return g.fill(depth, known, "BOUND(%X)", "BOUND(%X)", "!BOUND(%X)", "isIRI(%X)", "!isBlank(%X)", "!isLiteral(%X)",
+			"!isNumeric(%X)", "sameTerm(%X, %X)", "!sameTerm(%X, %X)", "(%X != %X)", "%X", "(DATATYPE(%X) = xsd:integer)")
 	}
-	return g.fill(depth, known, "(%N < %N)", "(%N >= %N)", "(%N = %N)", "(%T <= %T)", `CONTAINS(%T, "b")`,
+	if len(known.only(exacts, dyadic)) > 0 && g.percent(60) {
+		return g.fill(depth, known, "(%N < %N)", "(%N >= %N)", "(%N = %N)", "(%N != %N)")
+	}
+	return g.fill(depth, known, "(%T <= %T)", `CONTAINS(%T, "b")`,
 		`STRSTARTS(%T, "a")`, "STRENDS(%T, %T)", `REGEX(%T, "^a.?c|n[0-3]")`, `REGEX(%T, "^AB", "i")`,
 		`LANGMATCHES(LANG(%X), "en")`, `(LANG(%X) = "")`)
 }
@@ -85,8 +90,12 @@ func (g *generator) comparison(known scope) string {
 	case roll == 3:
 		return fmt.Sprintf("%ssameTerm(%s, %s)", pick(g.dice, "", "!"), v, constant())
 	case roll < 6 && s != nodes:
+		low, high := g.constant(s), g.constant(s)
+		if xsd.Order(xsd.FromTerm(low), xsd.FromTerm(high)) > 0 && g.percent(90) {
+			low, high = high, low
+		}
 		return fmt.Sprintf("(%s %s %s && %[1]s %[4]s %[5]s)",
-			v, pick(g.dice, ">", ">="), constant(), pick(g.dice, "<", "<="), constant())
+			v, pick(g.dice, ">", ">="), spell(low), pick(g.dice, "<", "<="), spell(high))
 	}
 	return fmt.Sprintf("(%s %s %s)", v, operator, constant())
 }

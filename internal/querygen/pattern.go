@@ -20,15 +20,15 @@ func (g *generator) group(depth int, around scope) fragment {
 	var parts []string
 	var own scope
 	add := func(f fragment) { parts, own = append(parts, f.text), own.with(f.binds...) }
-	if depth == 0 || g.percent(85) {
+	if depth == 0 || g.budget <= 0 || g.percent(85) {
 		add(g.triples(around))
 	}
 	for n := g.IntN(depth+1) + min(depth/2, 1); n > 0 && g.budget > 0; n-- {
 		add(g.element(depth, own, around))
 	}
-	if g.percent(25) {
+	if g.percent(25) && (len(own) > 0 || g.percent(30)) {
 		visible := own
-		if g.percent(25) {
+		if g.percent(20) {
 			visible = own.with(around...)
 		}
 		// A filter holds for its whole group, wherever it stands.
@@ -88,11 +88,7 @@ func (g *generator) triples(known scope) (f fragment) {
 
 func (g *generator) minus(depth int, known scope) fragment {
 	if !g.inExists {
-		right := g.group(depth-1, known).text
-		if nearby := known.only(nodes); len(nearby) > 0 && g.percent(50) { // else it often removes everything
-			right = fmt.Sprintf("{ ?%s %s %s . %s }", pick(g.dice, nearby...), g.link(), spell(g.constant(nodes)), right)
-		}
-		return fragment{text: "MINUS " + right}
+		return fragment{text: "MINUS " + g.narrowed(g.group(depth-1, known), known)}
 	}
 	// Substitution would take away the variables that the two sides share, so they share only a fresh one.
 	subject, shared := g.subject(known), g.freshVariable()
@@ -106,7 +102,17 @@ func (g *generator) exists(depth int, known scope) string {
 	g.inExists = true
 	pattern := g.group(depth, known)
 	g.inExists = outer
-	return pick(g.dice, "EXISTS ", "NOT EXISTS ") + pattern.text
+	return pick(g.dice, "EXISTS "+pattern.text, "NOT EXISTS "+g.narrowed(pattern, known))
+}
+
+// narrowed mostly adds a selective triple to a group that is to be negated, which would else remove every row.
+func (g *generator) narrowed(group fragment, known scope) string {
+	nearby := known.only(nodes)
+	if len(nearby) == 0 || g.percent(25) {
+		return group.text
+	}
+	return fmt.Sprintf("%s?%s %s %s }",
+		strings.TrimSuffix(group.text, "}"), pick(g.dice, nearby...), g.link(), spell(g.constant(nodes)))
 }
 
 // target returns a variable to assign to that is not taken. Inside EXISTS it cannot be one from outside.
@@ -135,7 +141,7 @@ func (g *generator) values(known scope) fragment {
 		}
 	}
 	var rows []string
-	for range pick(g.dice, 0, 1, 2, 3, 3, 4, 4, 5, 5, 6) {
+	for range pick(g.dice, 0, 1, 2, 3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 8) {
 		cells := make([]string, len(columns))
 		for i, column := range columns {
 			if cells[i] = "UNDEF"; g.percent(75) {

@@ -81,7 +81,7 @@ func (g *generator) constant(s sort) rdf.Term {
 // subject mostly goes on from a node that is already known, so that cross products are rare.
 func (g *generator) subject(known scope) rdf.Term {
 	switch reached := known.only(nodes); {
-	case g.percent(6):
+	case g.percent(4):
 		return g.numbered("n", commonNodes)
 	case len(reached) > 0 && g.percent(96):
 		return rdf.Var(pick(g.dice, reached...))
@@ -91,7 +91,7 @@ func (g *generator) subject(known scope) rdf.Term {
 
 // object mostly brings in a new variable, as closing a cycle leaves few solutions.
 func (g *generator) object(s sort, known scope) rdf.Term {
-	if g.percent(7) {
+	if g.percent(3) || s == nodes && g.percent(5) {
 		return g.constant(s)
 	}
 	variable := pick(g.dice, variables[s]...)
