@@ -1,7 +1,7 @@
 // Package builtin holds the operators, functions, casts and aggregates of SPARQL 1.1
 // (https://www.w3.org/TR/sparql11-query/#expressions), over arguments that are already evaluated.
 //
-// Of Sluice it imports rdf, algebra, and the internal packages xsd, xpathre and iri.
+// Of Sluice it imports rdf, algebra, and the internal packages xsd, xpathre, iri and chars.
 package builtin
 
 import (

@@ -1,9 +1,7 @@
 package builtin
 
 import (
-	"strings"
-	"unicode/utf8"
-
+	"github.com/sluicedb/sluice/internal/chars"
 	"github.com/sluicedb/sluice/internal/iri"
 	"github.com/sluicedb/sluice/internal/xsd"
 	"github.com/sluicedb/sluice/rdf"
@@ -47,17 +45,11 @@ func newIRI(env *Env) Func {
 			return xsd.Value{}
 		}
 		resolved, err := iri.Resolve(env.Base, ref)
-		if err != nil || !writableIRI(resolved) {
+		if err != nil || iri.Check(resolved) != nil {
 			return xsd.Value{}
 		}
 		return xsd.FromTerm(rdf.IRI(resolved))
 	}
-}
-
-// writableIRI reports whether s is absolute and can stand between angle brackets.
-func writableIRI(s string) bool {
-	forbidden := func(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) }
-	return iri.IsAbsolute(s) && utf8.ValidString(s) && !strings.ContainsFunc(s, forbidden)
 }
 
 func newBlank(env *Env) Func {
@@ -79,24 +71,8 @@ func strDT(lexical, datatype xsd.Value) xsd.Value {
 
 func strLang(lexical, language xsd.Value) xsd.Value {
 	text, tag, ok := twoSimple(lexical, language)
-	if !ok || !writableTag(tag) {
+	if !ok || tag == "" || chars.LanguageEnd(tag, 0) < len(tag) {
 		return xsd.Value{}
 	}
 	return xsd.FromTerm(rdf.LangString(text, tag))
 }
-
-// writableTag reports whether tag fits the production LANGTAG.
-func writableTag(tag string) bool {
-	first := true
-	for subtag := range strings.SplitSeq(tag, "-") {
-		forbidden := func(r rune) bool { return !isLetter(r) && (first || !isDigit(r)) }
-		if subtag == "" || strings.ContainsFunc(subtag, forbidden) {
-			return false
-		}
-		first = false
-	}
-	return true
-}
-
-func isLetter(r rune) bool { return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' }
-func isDigit(r rune) bool  { return '0' <= r && r <= '9' }
