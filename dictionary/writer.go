@@ -55,6 +55,9 @@ func (w *Writer) Intern(t rdf.Term) (ID, error) {
 	return id, nil
 }
 
+// Lookup is [Dictionary.Lookup], among the staged terms too.
+func (w *Writer) Lookup(t rdf.Term) (ID, error) { return w.next.Lookup(t) }
+
 func (w *Writer) withHash(hash uint64) []ID {
 	w.mu.RLock()
 	defer w.mu.RUnlock()

@@ -51,6 +51,24 @@ func Parallel(ctx context.Context, n int, stage func(ctx context.Context, worker
 	return Run(ctx, stages...)
 }
 
+// Within returns a context that ends with ctx and also with any of others, for the same cause.
+func Within(ctx context.Context, others ...context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	stops := make([]func() bool, len(others))
+	for i, other := range others {
+		if other.Err() != nil {
+			cancel(context.Cause(other))
+		}
+		stops[i] = context.AfterFunc(other, func() { cancel(context.Cause(other)) })
+	}
+	return ctx, func() {
+		for _, stop := range stops {
+			stop()
+		}
+		cancel(nil)
+	}
+}
+
 // Send sends v on ch, unless ctx ends first.
 func Send[T any](ctx context.Context, ch chan<- T, v T) error {
 	select {

@@ -27,10 +27,8 @@ func NewAccumulator(name algebra.Func, separator string) (Accumulator, bool) {
 		return &sum{xsd.Int(0)}, true
 	case algebra.Avg:
 		return &average{sum: sum{xsd.Int(0)}}, true
-	case algebra.Min:
-		return &extreme{direction: -1}, true
-	case algebra.Max:
-		return &extreme{direction: 1}, true
+	case algebra.Min, algebra.Max:
+		return &extreme{function: name}, true
 	case algebra.Sample:
 		return new(sample), true
 	case algebra.GroupConcat:
@@ -89,17 +87,25 @@ func (a *average) Result() xsd.Value {
 // extreme is MIN or MAX. Of equal values, both keep the least lexical form, and then the least datatype and tag,
 // so that the order of the input does not show.
 type extreme struct {
-	best      xsd.Value
-	direction int
+	best     xsd.Value
+	function algebra.Func
 }
 
 func (e *extreme) Add(v xsd.Value, times uint64) {
 	if v.IsError() || times == 0 || v == e.best {
 		return
 	}
-	if c := xsd.Order(v, e.best); e.best.IsError() || c == e.direction || c == 0 && spelledFirst(v, e.best) {
+	if e.best.IsError() || Prefers(e.function, v, e.best) {
 		e.best = v
 	}
+}
+
+// Prefers reports whether MIN or MAX chooses a over b.
+func Prefers(function algebra.Func, a, b xsd.Value) bool {
+	if c := xsd.Order(a, b); c != 0 {
+		return c < 0 == (function == algebra.Min)
+	}
+	return spelledFirst(a, b)
 }
 
 func spelledFirst(a, b xsd.Value) bool {

@@ -27,8 +27,6 @@ type Store interface {
 	NewBulk() (Bulk, error)
 	// Compact gives back the space of the deleted keys from one key to another. Nil is no bound.
 	Compact(from, to []byte) error
-	// Backup copies the present state into dir, which must not exist.
-	Backup(dir string) error
 	// Close waits for running calls, and frees every snapshot and unfinished Bulk.
 	Close() error
 }

@@ -25,3 +25,49 @@ type Store struct {
 func DefaultStore() Store {
 	return Store{Create: true, CacheBytes: 1 << 30, LoadBytes: 2 << 30, Workers: runtime.GOMAXPROCS(0), BlockRows: 1024}
 }
+
+// Query holds the settings of one query.
+type Query struct {
+	Workers      int
+	BatchRows    int     // at most [MaxBatchRows]
+	ParallelCost float64 // the estimated nanoseconds of work from which more workers pay
+	SampleCost   float64 // and those from which a careful search for the plan pays
+	Join         Join
+	Disabled     Rewrite
+}
+
+// MaxBatchRows is the size of the buffers that batches are made of.
+const MaxBatchRows = 1024
+
+// DefaultQuery returns the default settings of a query.
+func DefaultQuery() Query {
+	return Query{Workers: runtime.GOMAXPROCS(0), BatchRows: MaxBatchRows, ParallelCost: 400e3, SampleCost: 300e3}
+}
+
+// Join chooses the algorithm that joins patterns.
+type Join uint8
+
+// The choices of algorithm.
+const (
+	CheapestJoin Join = iota
+	LookupJoin
+	HashJoin
+	MergeJoin
+)
+
+// Rewrite is a set of optimizations. None changes an answer.
+type Rewrite uint32
+
+// The optimizations.
+const (
+	PushFilters Rewrite = 1 << iota
+	HoistOptionals
+	PushRanges
+	Multiplicities
+	TopRows
+
+	AllRewrites Rewrite = 1<<iota - 1
+)
+
+// Uses reports whether an optimization is on.
+func (q *Query) Uses(r Rewrite) bool { return q.Disabled&r == 0 }

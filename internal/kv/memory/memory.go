@@ -3,7 +3,6 @@ package memory
 
 import (
 	"bytes"
-	"errors"
 	"sync"
 	"sync/atomic"
 
@@ -60,10 +59,6 @@ func (s *store) apply(batches ...*kv.Batch) error {
 func (s *store) NewBulk() (kv.Bulk, error) { return &bulk{store: s}, s.check() }
 
 func (s *store) Compact(_, _ []byte) error { return s.check() }
-
-func (s *store) Backup(string) error {
-	return errors.New("a store in memory has no files to back up: dump it instead")
-}
 
 func (s *store) Close() error {
 	s.mu.Lock()

@@ -169,17 +169,6 @@ func (s *store) Compact(from, to []byte) error {
 	})
 }
 
-func (s *store) Backup(dir string) error {
-	return s.write(func() error {
-		checkpoint, err := s.db.NewCheckpoint()
-		if err != nil {
-			return err
-		}
-		defer checkpoint.Destroy()
-		return checkpoint.CreateCheckpoint(dir, 0)
-	})
-}
-
 func (s *store) Close() error {
 	s.gate.Shut(func() {
 		for h := range s.open {

@@ -1,0 +1,126 @@
+package executor
+
+import (
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/executor/internal/hashtab"
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/plan"
+)
+
+// closure searches breadth first from each input row. The nodes that it has reached are its queue as well,
+// and a batch of them at a time goes through the step, so no path is too long for it.
+func (x *Execution) closure(n *plan.Node, op *plan.Closure) step {
+	branch := x.branch(op.Step)
+	var fresh []plan.Var
+	if !op.Bound {
+		fresh = []plan.Var{op.To.Var}
+	}
+	return func(w *worker, next sink) sink {
+		c := &pathSearch{op: op, w: w, out: w.newOutput(n.Out, fresh, next), frontier: w.newBatch(), reached: hashtab.NewKeys(1, 0)}
+		c.graphs, c.step = w.IDs(), branch(w, c.visit)
+		return c.push
+	}
+}
+
+type pathSearch struct {
+	op       *plan.Closure
+	w        *worker
+	out      *output
+	step     sink
+	frontier *batch.Batch
+	graphs   []id
+
+	start, graph id // of the search whose state follows, which the next row continues if it has the same
+	reached      *hashtab.Keys
+	expanded     int // how many of the reached nodes have gone through the step; -1 if not even the start has
+}
+
+func valueOf(slot plan.Slot, in *batch.Batch, row int) id {
+	if slot.IsVar() {
+		return in.Col(slot.Var)[row]
+	}
+	return slot.ID
+}
+
+func (c *pathSearch) push(in *batch.Batch) error {
+	c.out.n = 0
+	for row := range in.Len {
+		start, graph := valueOf(c.op.From, in, row), valueOf(plan.Slot{Var: c.op.Graph}, in, row)
+		if start != c.start || graph != c.graph {
+			c.restart(start, graph)
+		}
+		var err error
+		if c.op.Bound {
+			err = c.test(in, row)
+		} else {
+			err = c.list(in, row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return c.out.flush(in)
+}
+
+func (c *pathSearch) restart(start, graph id) {
+	c.reached.Reset()
+	if c.start, c.graph, c.expanded = start, graph, -1; c.op.Reflexive {
+		c.reached.Insert([][]id{{start}}, c.out.spare[:1])
+	}
+}
+
+// list extends a row by each node reached, as soon as it is.
+func (c *pathSearch) list(in *batch.Batch, row int) error {
+	for given := 0; ; {
+		for ; given < c.reached.Len(); given++ {
+			c.out.cols[0][c.out.n] = c.reached.Cols[0][given]
+			if err := c.out.added(in, int32(row)); err != nil {
+				return err
+			}
+		}
+		if more, err := c.advance(); !more || err != nil {
+			return err
+		}
+	}
+}
+
+// test keeps a row if its end is reached.
+func (c *pathSearch) test(in *batch.Batch, row int) error {
+	target, number := [][]id{{valueOf(c.op.To, in, row)}}, c.out.spare[:1]
+	for {
+		if c.reached.Find(target, number); number[0] != hashtab.Absent {
+			return c.out.added(in, int32(row))
+		}
+		if more, err := c.advance(); !more || err != nil {
+			return err
+		}
+	}
+}
+
+// advance takes one step from the next few nodes, and reports whether there were any.
+func (c *pathSearch) advance() (more bool, err error) {
+	nodes := []id{c.start}
+	switch {
+	case c.expanded < 0:
+		c.expanded = c.reached.Len()
+	case !c.op.Repeats || c.expanded == c.reached.Len():
+		return false, nil
+	default:
+		nodes = c.reached.Cols[0][c.expanded:min(c.expanded+c.out.size, c.reached.Len())]
+		c.expanded += len(nodes)
+	}
+	c.frontier.Len, c.frontier.Cols[c.op.StepFrom] = len(nodes), nodes
+	if c.op.Graph != 0 {
+		c.frontier.Cols[c.op.Graph] = c.graphs[:len(nodes)]
+		blocks.Fill(c.graphs[:len(nodes)], c.graph)
+	}
+	if err = c.step(c.frontier); err == nil {
+		err = c.w.interrupted()
+	}
+	return true, err
+}
+
+func (c *pathSearch) visit(b *batch.Batch) error {
+	c.reached.Insert([][]id{b.Col(c.op.StepTo)}, c.out.spare[:b.Len])
+	return nil
+}

@@ -1,0 +1,163 @@
+// Package executor runs plans.
+//
+// Rows are pushed through a chain of operators in batches of IDs. The operators of a chain are fused: they run
+// on the goroutine of the scan that feeds them. When the work is large, the scan is cut into ranges, each worker
+// runs its own copy of the chain, and a bounded channel carries the results to the next stage. Operators that
+// need all their input, such as a sort, end one chain and start the next.
+//
+// Programs use it through the root package. It imports dictionary, materialize, pipeline, rdf and internal packages.
+package executor
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/materialize"
+)
+
+type id = dictionary.ID
+
+// A sink takes batches, none of them empty. It pushes on whatever it makes of one before it returns,
+// so there is nothing to flush at the end. An error stops the chain.
+type sink func(*batch.Batch) error
+
+// An opener makes one worker's sink. It may be called from several goroutines.
+type opener func(*worker) sink
+
+// A step makes one worker's copy of a streaming operator. State that workers share lives outside it.
+type step func(w *worker, next sink) sink
+
+// Execution runs the plans of one query. It is safe for concurrent use.
+type Execution struct {
+	terms    *materialize.Materializer
+	settings *tuning.Query
+	now      time.Time
+	profile  *plan.Profile // nil unless the query is analyzed
+	width    int           // the number of columns of the running plan
+}
+
+// New returns the execution of a query. If profile is not nil, it collects each node's rows and time.
+func New(settings *tuning.Query, terms *materialize.Materializer, profile *plan.Profile) *Execution {
+	return &Execution{terms: terms, settings: settings, now: time.Now(), profile: profile}
+}
+
+// Emit takes the columns of n result rows, where nil is unbound. They are valid until it returns.
+type Emit func(cols [][]dictionary.ID, n int) error
+
+// Run runs a plan, and calls emit with its results, on the caller's goroutine.
+func (x Execution) Run(ctx context.Context, p *plan.Plan, emit Emit) error {
+	x.width = len(p.Names)
+	if plan.Parallel(p.Root, x.settings) {
+		return x.exchange(ctx, p, emit)
+	}
+	cols := make([][]id, len(p.Columns))
+	return x.chain(ctx, p.Root, func(*worker) sink {
+		return func(b *batch.Batch) error {
+			for i, v := range p.Columns {
+				cols[i] = b.Cols[v]
+			}
+			return emit(cols, b.Len)
+		}
+	})
+}
+
+// chain runs the chain that ends at n.
+func (x *Execution) chain(ctx context.Context, n *plan.Node, open opener) error {
+	workers := 1
+	if plan.Parallel(n, x.settings) {
+		workers = x.settings.Workers
+	}
+	return x.run(ctx, n, workers, open)
+}
+
+// run runs n and its inputs, with up to so many workers pushing into the sinks that open makes.
+func (x *Execution) run(ctx context.Context, n *plan.Node, workers int, open opener) error {
+	if n == nil {
+		return x.table(ctx, &batch.Table{Len: 1}, 1, open)
+	}
+	if plan.StartsChain(n) {
+		open = x.countSource(n, open)
+	}
+	switch op := n.Op.(type) {
+	case *plan.Table:
+		return x.table(ctx, &batch.Table{Vars: op.Vars, Cols: op.Cols, Len: op.Len}, workers, open)
+	case *plan.Union:
+		for _, chain := range op.Chains {
+			if err := x.run(ctx, chain, workers, open); err != nil {
+				return err
+			}
+		}
+		return nil
+	case *plan.Sort:
+		return x.sort(ctx, n, op, workers, open)
+	case *plan.Group:
+		return x.group(ctx, n, op, workers, open)
+	case *plan.Slice:
+		return x.slice(ctx, n, op, workers, open)
+	case *plan.Match:
+		if n.Input == nil {
+			return x.scan(ctx, &op.Access, workers, open)
+		}
+	}
+	s := x.step(n)
+	return x.run(ctx, n.Input, workers, func(w *worker) sink { return s(w, open(w)) })
+}
+
+// step returns the streaming operator of n.
+func (x *Execution) step(n *plan.Node) step {
+	var s step
+	switch op := n.Op.(type) {
+	case *plan.Outer:
+		s = func(_ *worker, next sink) sink { return next }
+	case *plan.Empty:
+		s = func(*worker, sink) sink { return func(*batch.Batch) error { return nil } }
+	case *plan.Match:
+		s = match(n, &op.Access)
+	case *plan.HashJoin:
+		s = x.hashJoin(n, op)
+	case *plan.Apply:
+		s = x.apply(n, op)
+	case *plan.Fork:
+		s = x.fork(op)
+	case *plan.Closure:
+		s = x.closure(n, op)
+	case *plan.Lateral:
+		s = x.lateral(n, op)
+	case *plan.Filter:
+		s = filter(n, op)
+	case *plan.Extend:
+		s = extend(op)
+	case *plan.Unify:
+		s = unify(n, op)
+	case *plan.Translate:
+		s = translate(n, op)
+	case *plan.Expand:
+		s = expand(n)
+	case *plan.Distinct:
+		s = distinct(n, op)
+	case *plan.Template:
+		s = template(n, op)
+	default:
+		panic(fmt.Sprintf("executor: %T is not a streaming operator", op))
+	}
+	return x.measure(n, s)
+}
+
+// branch returns the operators from an Outer up to n as one.
+func (x *Execution) branch(n *plan.Node) step {
+	var steps []step
+	for ; n != nil; n = n.Input {
+		steps = append(steps, x.step(n))
+	}
+	return func(w *worker, next sink) sink {
+		for _, s := range steps {
+			next = s(w, next)
+		}
+		return next
+	}
+}

@@ -1,0 +1,267 @@
+// Package expr evaluates expressions a batch at a time.
+//
+// A call first runs its kernel, if it has one, straight on the IDs. Only the rows that the kernel leaves are
+// decoded and given to the general function. A computed value gets an ID only if a column needs one.
+package expr
+
+import (
+	"encoding/hex"
+
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/builtin"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/materialize"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+type id = dictionary.ID
+
+const (
+	// computed marks a cell whose value is beside it. Its tag is that of no term.
+	computed = id(31) << 58
+	// pending marks a cell that a kernel left.
+	pending = computed + 1
+)
+
+// Env is what the expressions of one goroutine share. Failures are kept by its Decoder.
+type Env struct {
+	Decoder  *materialize.Decoder
+	Buffers  *batch.Buffers
+	Builtins builtin.Env
+	// Interrupted is asked between slow rows.
+	Interrupted func() error
+}
+
+// Vector is the value of an expression for each row of a batch. An error is Unbound.
+type Vector struct {
+	ids    []id
+	mask   int // of a row's index: 0 for a constant, which has one cell
+	values []xsd.Value
+}
+
+// Column returns the vector of a column.
+func Column(ids []id) Vector { return Vector{ids: ids, mask: -1} }
+
+// ID returns the ID in a row. For a value that has none yet, it is bound but of no known tag.
+func (v *Vector) ID(row int) id { return v.ids[row&v.mask] }
+
+// Value returns the value in a row. Unless exact, a number may lose its spelling.
+func (v *Vector) Value(d *materialize.Decoder, row int, exact bool) xsd.Value {
+	switch x := v.ID(row); {
+	case v.mask == 0 || x == computed:
+		return v.values[row&v.mask]
+	case exact:
+		return d.Value(x)
+	default:
+		return d.Comparable(x)
+	}
+}
+
+// Program is a compiled expression, for one goroutine. What it returns is valid until it runs again.
+type Program struct {
+	env  *Env
+	root node
+	out  []id
+}
+
+type node interface{ eval(b *batch.Batch) Vector }
+
+// Compile compiles an expression that the optimizer has checked.
+func Compile(e *plan.Expr, env *Env) *Program { return &Program{env: env, root: compile(e, env)} }
+
+// Eval evaluates the expression.
+func (p *Program) Eval(b *batch.Batch) Vector { return p.root.eval(b) }
+
+// IDs evaluates the expression to a column.
+func (p *Program) IDs(b *batch.Batch) []id {
+	v := p.root.eval(b)
+	if v.values == nil {
+		return v.ids
+	}
+	if p.out == nil {
+		p.out = p.env.Buffers.IDs()
+	}
+	out := p.out[:b.Len]
+	for row := range out {
+		if out[row] = v.ID(row); out[row] == computed {
+			out[row] = p.env.Decoder.InternValue(v.values[row])
+		}
+	}
+	return out
+}
+
+// Select returns, in rows, the rows for which the expression's effective boolean value is true.
+func (p *Program) Select(b *batch.Batch, rows []int32) []int32 {
+	v, n := p.root.eval(b), 0
+	for row := range b.Len {
+		x := v.ID(row)
+		if x&^2 != dictionary.False {
+			truth, _ := v.Value(p.env.Decoder, row, false).EBV()
+			x = boolean(truth)
+		}
+		rows[n] = int32(row)
+		n += int(x >> 1 & 1)
+	}
+	return rows[:n]
+}
+
+type variable plan.Var
+
+func (v variable) eval(b *batch.Batch) Vector { return Column(b.Col(plan.Var(v))) }
+
+type constant Vector
+
+func (c *constant) eval(*batch.Batch) Vector { return Vector(*c) }
+
+func compile(e *plan.Expr, env *Env) node {
+	switch {
+	case e.IsVar():
+		return variable(e.Var)
+	case e.Func == "":
+		return &constant{ids: []id{e.ID}, values: []xsd.Value{env.Decoder.Constant(e.ID)}}
+	}
+	c := &call{
+		env: env, exact: e.Custom != nil || !builtin.ByValue(e.Func), varying: -1,
+		in: make([]Vector, len(e.Args)), scalars: make([]xsd.Value, len(e.Args)), out: env.Buffers.IDs(),
+	}
+	variables := 0
+	for i, arg := range e.Args {
+		if c.args = append(c.args, compile(arg, env)); arg.IsVar() || arg.Func != "" {
+			c.varying = i
+			variables++
+		}
+	}
+	if variables != 1 || e.Custom != nil || builtin.Volatile(e.Func) {
+		c.varying = -1
+	}
+	switch {
+	case e.Custom != nil:
+		c.function = custom(e.Custom)
+	case e.Func == plan.ScopedBlank:
+		c.function = scopedBlank
+	default:
+		var err error
+		builtins := env.Builtins
+		builtins.Base = e.Base
+		c.function, err = builtin.New(e.Func, len(e.Args), &builtins)
+		env.Decoder.Fail(err)
+		c.kernel = kernels[signature{e.Func, min(len(e.Args), 3)}]
+	}
+	return c
+}
+
+func custom(f plan.Function) builtin.Func {
+	return func(args []xsd.Value) xsd.Value {
+		terms := make([]rdf.Term, len(args))
+		for i, arg := range args {
+			if terms[i] = arg.Term(); terms[i].IsZero() {
+				return xsd.Value{}
+			}
+		}
+		return xsd.FromTerm(f(terms))
+	}
+}
+
+func scopedBlank(args []xsd.Value) xsd.Value {
+	if args[1].Kind() != xsd.KindString {
+		return xsd.Value{}
+	}
+	label, _ := args[1].Text()
+	return xsd.FromTerm(rdf.Blank(args[0].Term().Value() + "_" + hex.EncodeToString([]byte(label))))
+}
+
+type call struct {
+	env      *Env
+	args     []node
+	kernel   kernel
+	function builtin.Func
+	exact    bool // whether function can tell how a number is spelled
+
+	in      []Vector
+	scalars []xsd.Value
+	out     []id
+	values  []xsd.Value
+
+	// If only one argument varies, its recent IDs are remembered with their results.
+	varying          int
+	recent, recalled []id
+}
+
+func (c *call) eval(b *batch.Batch) Vector {
+	for i, arg := range c.args {
+		c.in[i] = arg.eval(b)
+	}
+	result := Column(c.out[:b.Len])
+	if c.kernel == nil {
+		blocks.Fill(result.ids, pending)
+	} else if c.kernel(c.in, result.ids) {
+		return result
+	}
+	if c.varying >= 0 && c.recent == nil && b.Len >= 64 {
+		c.recent, c.recalled = c.env.Buffers.IDs(), c.env.Buffers.IDs()
+		blocks.Fill(c.recent, pending)
+	}
+	for row, x := range result.ids {
+		if x != pending {
+			continue
+		}
+		var key, slot id
+		if c.recent != nil {
+			key = c.in[c.varying].ID(row)
+			if slot = (key ^ key>>10) % batch.Max; c.recent[slot] == key {
+				result.ids[row] = c.recalled[slot]
+				continue
+			}
+		}
+		if row%16 == 0 {
+			if err := c.env.Interrupted(); err != nil {
+				c.env.Decoder.Fail(err)
+				clear(result.ids)
+				return result
+			}
+		}
+		for i := range c.in {
+			c.scalars[i] = c.in[i].Value(c.env.Decoder, row, c.exact)
+		}
+		value := c.function(c.scalars)
+		if x = inline(&value); x == computed {
+			if len(c.values) < b.Len {
+				c.values = make([]xsd.Value, min(2*b.Len, batch.Max))
+			}
+			c.values[row], result.values = value, c.values
+		} else if c.recent != nil && key != computed {
+			c.recent[slot], c.recalled[slot] = key, x
+		}
+		result.ids[row] = x
+	}
+	return result
+}
+
+// inline returns the ID of the commonest results, and otherwise computed.
+func inline(v *xsd.Value) id {
+	switch v.Kind() {
+	case xsd.KindError:
+		return dictionary.Unbound
+	case xsd.KindBoolean:
+		if truth, ok := v.AsBool(); ok {
+			return boolean(truth)
+		}
+	case xsd.KindInteger:
+		if n, ok := v.AsInt(); ok {
+			if x, ok := dictionary.Integer(n); ok {
+				return x
+			}
+		}
+	}
+	return computed
+}
+
+func boolean(truth bool) id {
+	if truth {
+		return dictionary.True
+	}
+	return dictionary.False
+}

@@ -1,0 +1,169 @@
+// Package hashtab numbers keys made of IDs, a batch at a time.
+package hashtab
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sluicedb/sluice/executor/internal/batch"
+)
+
+type id = batch.ID
+
+// Absent is the number of a key that a table does not have.
+const Absent = -1
+
+// Index finds the numbers of keys. It is safe for concurrent use while nothing is inserted.
+type Index interface {
+	// Find sets numbers[i] for the key in row i of cols.
+	Find(cols [][]id, numbers []int32)
+}
+
+// Keys numbers distinct keys from 0, in the order in which they are inserted.
+type Keys struct {
+	Cols  [][]id // the keys, by number
+	count int
+	slots []slot
+	shift uint
+}
+
+type slot struct {
+	hash   uint64
+	number int32 // plus 1; 0 in a free slot
+}
+
+// seed keeps data from being made to collide.
+var seed = rand.Uint64()
+
+// mix is a bijection, so for keys of one column equal hashes are equal keys.
+func mix(x uint64) uint64 {
+	x = (x ^ seed) * 0x9e3779b97f4a7c15
+	return (x ^ x>>32) * 0xd6e8feb86659fd93
+}
+
+func hashRow(cols [][]id, row int) (hash uint64) {
+	for _, col := range cols {
+		hash = mix(hash ^ uint64(col[row]))
+	}
+	return hash
+}
+
+// NewKeys returns an empty table for keys of a width, with room for some.
+func NewKeys(width, room int) *Keys {
+	k := &Keys{Cols: make([][]id, width)}
+	k.resize(max(room, 4))
+	return k
+}
+
+// Len returns the number of keys.
+func (k *Keys) Len() int { return k.count }
+
+// Reset empties the table.
+func (k *Keys) Reset() {
+	for i := range k.Cols {
+		k.Cols[i] = k.Cols[i][:0]
+	}
+	if len(k.slots) > 16*max(k.count, 16) { // clearing costs no more than filling did
+		k.slots = nil
+		k.resize(k.count)
+	}
+	clear(k.slots)
+	k.count = 0
+}
+
+func (k *Keys) resize(room int) {
+	old, size := k.slots, bits.Len(uint(2*max(room, 4)-1))
+	k.slots, k.shift = make([]slot, 1<<size), uint(64-size)
+	for _, s := range old {
+		if s.number != 0 {
+			i := s.hash >> k.shift
+			for k.slots[i].number != 0 {
+				i = (i + 1) & uint64(len(k.slots)-1)
+			}
+			k.slots[i] = s
+		}
+	}
+	for i, col := range k.Cols {
+		k.Cols[i] = slices.Grow(col, max(len(k.slots)/2-len(col), 0))
+	}
+}
+
+func (k *Keys) holds(number int32, cols [][]id, row int) bool {
+	for c, col := range cols {
+		if k.Cols[c][number] != col[row] {
+			return false
+		}
+	}
+	return true
+}
+
+// locate returns the slot that has a key, or else the free one where it belongs.
+func (k *Keys) locate(hash uint64, cols [][]id, row int) *slot {
+	for i := hash >> (k.shift & 63); ; i = (i + 1) & uint64(len(k.slots)-1) {
+		s := &k.slots[i]
+		if s.number == 0 || s.hash == hash && k.holds(s.number-1, cols, row) {
+			return s
+		}
+	}
+}
+
+// locateOne is locate for a key of one column.
+func (k *Keys) locateOne(hash uint64) *slot {
+	for i := hash >> (k.shift & 63); ; i = (i + 1) & uint64(len(k.slots)-1) {
+		if s := &k.slots[i]; s.hash == hash || s.number == 0 {
+			return s
+		}
+	}
+}
+
+// Insert sets numbers[i] for the key in row i of cols, which it adds if it is new.
+func (k *Keys) Insert(cols [][]id, numbers []int32) {
+	for row := range numbers {
+		var hash uint64
+		var s *slot
+		if len(cols) == 1 {
+			hash = mix(uint64(cols[0][row]))
+			s = k.locateOne(hash)
+		} else {
+			hash = hashRow(cols, row)
+			s = k.locate(hash, cols, row)
+		}
+		if numbers[row] = s.number - 1; s.number != 0 {
+			continue
+		}
+		numbers[row] = int32(k.count)
+		k.count++
+		*s = slot{hash, int32(k.count)}
+		for c, col := range cols {
+			k.Cols[c] = append(k.Cols[c], col[row])
+		}
+		if 2*k.count > len(k.slots) {
+			k.resize(k.count + k.count/2)
+		}
+	}
+}
+
+// Find implements [Index].
+func (k *Keys) Find(cols [][]id, numbers []int32) {
+	if len(cols) == 1 {
+		for row, key := range cols[0][:len(numbers)] {
+			numbers[row] = k.locateOne(mix(uint64(key))).number - 1
+		}
+		return
+	}
+	for row := range numbers {
+		numbers[row] = k.locate(hashRow(cols, row), cols, row).number - 1
+	}
+}
+
+// Fresh appends to rows those whose keys were new to a table that had known keys before an Insert.
+func Fresh(rows, numbers []int32, known int) []int32 {
+	for row, number := range numbers {
+		if int(number) == known {
+			rows = append(rows, int32(row))
+			known++
+		}
+	}
+	return rows
+}

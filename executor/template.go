@@ -1,0 +1,35 @@
+package executor
+
+import (
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/plan"
+)
+
+func template(n *plan.Node, op *plan.Template) step {
+	return func(w *worker, next sink) sink {
+		out := w.newOutput(n.Out, op.Out[:], next)
+		return func(in *batch.Batch) error {
+			for row := range in.Len {
+				for i := range op.Quads {
+					var quad [5]id
+					for position, slot := range &op.Quads[i] {
+						if quad[position] = slot.ID; slot.IsVar() {
+							quad[position] = in.Col(slot.Var)[row]
+						}
+						out.cols[position][out.n] = quad[position]
+					}
+					inDefault := op.Quads[i][3] == plan.Slot{}
+					if isResource(quad[0]) && quad[1].Tag() == dictionary.TagIRI && quad[2] != 0 && (inDefault || isResource(quad[3])) {
+						if err := out.added(in, int32(row)); err != nil {
+							return err
+						}
+					}
+				}
+			}
+			return out.flush(in)
+		}
+	}
+}
+
+func isResource(x id) bool { return x != dictionary.Unbound && !x.IsLiteral() }

@@ -1,0 +1,157 @@
+package executor
+
+import (
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/executor/internal/expr"
+	"github.com/sluicedb/sluice/executor/internal/radix"
+	"github.com/sluicedb/sluice/internal/builtin"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/materialize"
+	"github.com/sluicedb/sluice/pipeline"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// worker is what the operators on one goroutine share. Its buffers end with it.
+type worker struct {
+	*Execution
+	batch.Buffers
+	ctx     context.Context
+	decoder *materialize.Decoder
+	env     *expr.Env
+	sorter  *radix.Sorter
+
+	charged *plan.Actual
+	since   time.Time
+}
+
+var sorters = sync.Pool{New: func() any { return new(radix.Sorter) }}
+
+// interrupted returns why the worker must stop, if it must. Operators ask at least once a batch.
+func (w *worker) interrupted() error {
+	if w.ctx.Err() != nil {
+		return context.Cause(w.ctx)
+	}
+	return nil
+}
+
+func (w *worker) newBatch() *batch.Batch { return &batch.Batch{Cols: make([][]id, w.width)} }
+
+func (w *worker) compile(e *plan.Expr) *expr.Program {
+	if w.env == nil {
+		w.env = &expr.Env{Decoder: w.decoder, Buffers: &w.Buffers, Interrupted: w.interrupted, Builtins: builtin.Env{
+			Now: w.now, OnLimit: w.decoder.Fail,
+			NewBlank: func() rdf.Term { return w.decoder.Term(w.terms.NewBlank()) },
+		}}
+	}
+	return expr.Compile(e, w.env)
+}
+
+func (w *worker) sortRows(rows []int32, cols ...[]id) {
+	if w.sorter == nil {
+		w.sorter = sorters.Get().(*radix.Sorter)
+	}
+	w.sorter.Sort(rows, cols...)
+}
+
+// work runs a job on a new worker.
+func (x *Execution) work(ctx context.Context, job func(*worker) error) error {
+	w := &worker{Execution: x, ctx: ctx, decoder: x.terms.Decoder()}
+	err := job(w)
+	if w.charged != nil {
+		w.charge(nil)
+	}
+	if w.Release(); w.sorter != nil {
+		sorters.Put(w.sorter)
+	}
+	if failure := w.decoder.Flush(); err == nil {
+		err = failure
+	}
+	return err
+}
+
+// share has up to so many workers process the positions from 0 up to total. Each takes a range at a time,
+// so one that is held up does not hold up the rest.
+func (x *Execution) share(ctx context.Context, total int64, workers int, start func(*worker) func(from, to int64) error) error {
+	if total == 0 {
+		return nil
+	}
+	if workers = int(min(int64(workers), total)); workers == 1 {
+		return x.work(ctx, func(w *worker) error { return start(w)(0, total) })
+	}
+	size := min(max(total/int64(8*workers), 1), int64(32*x.settings.BatchRows))
+	var taken atomic.Int64
+	return pipeline.Parallel(ctx, workers, func(ctx context.Context, _ int) error {
+		return x.work(ctx, func(w *worker) error {
+			var process func(from, to int64) error
+			for to := taken.Add(size); to-size < total; to = taken.Add(size) {
+				if process == nil {
+					process = start(w)
+				}
+				if err := process(to-size, min(to, total)); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+}
+
+// table pushes the rows of a table. One worker keeps their order.
+func (x *Execution) table(ctx context.Context, t *batch.Table, workers int, open opener) error {
+	return x.share(ctx, int64(t.Len), workers, func(w *worker) func(from, to int64) error {
+		b, next := w.newBatch(), open(w)
+		return func(from, to int64) error {
+			for ; from < to; from += int64(b.Len) {
+				if err := w.interrupted(); err != nil {
+					return err
+				}
+				t.View(b, int(from), min(int(to), int(from)+x.settings.BatchRows))
+				if err := next(b); err != nil {
+					return err
+				}
+			}
+			return nil
+		}
+	})
+}
+
+// states keeps one state for each worker that asks, for an operator to merge once they are done.
+type states[T any] struct {
+	mu  sync.Mutex
+	all []T
+}
+
+func (s *states[T]) add(state T) T {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.all = append(s.all, state)
+	return state
+}
+
+// collect runs the chain that ends at input, and returns some of its columns. The time is that of owner.
+func (x *Execution) collect(ctx context.Context, owner, input *plan.Node, vars []plan.Var) (*batch.Table, error) {
+	var parts states[*batch.Table]
+	err := x.chain(ctx, input, x.measureInput(owner, func(*worker) sink {
+		part := parts.add(batch.NewTable(vars))
+		return func(b *batch.Batch) error {
+			part.Add(b)
+			return nil
+		}
+	}))
+	return concatenate(vars, parts.all), err
+}
+
+func concatenate(vars []plan.Var, parts []*batch.Table) *batch.Table {
+	if len(parts) == 0 {
+		return batch.NewTable(vars)
+	}
+	for _, part := range parts[1:] {
+		parts[0].AddTable(part)
+	}
+	return parts[0]
+}

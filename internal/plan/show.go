@@ -1,0 +1,198 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/materialize"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Shown is a node as people read it.
+type Shown struct {
+	Node             *Node
+	Operator, Detail string
+	Stage, Workers   int
+	Inputs           []*Shown // the chains that it holds, and last its input
+}
+
+// Show describes a plan. Stages are numbered from the result down.
+func Show(p *Plan, settings *tuning.Query, term func(ID) rdf.Term) *Shown {
+	s := &shower{names: p.Names, settings: settings, term: term}
+	root := s.chain(p.Root)
+	root.Operator, root.Detail = "Decode", s.vars(p.Columns) // the last node only expands weights
+	return root
+}
+
+type shower struct {
+	names    []string
+	settings *tuning.Query
+	term     func(ID) rdf.Term
+	stages   int
+}
+
+func (s *shower) chain(n *Node) *Shown {
+	s.stages++
+	if Parallel(n, s.settings) {
+		return s.node(n, s.stages, s.settings.Workers)
+	}
+	return s.node(n, s.stages, 1)
+}
+
+func (s *shower) node(n *Node, stage, workers int) *Shown {
+	shown := &Shown{Node: n, Stage: stage, Workers: workers}
+	var branches []*Node
+	shown.Operator, shown.Detail, branches = s.describe(n)
+	for _, branch := range branches {
+		if branch != nil {
+			shown.Inputs = append(shown.Inputs, s.node(branch, stage, workers))
+		}
+	}
+	if join, ok := n.Op.(*HashJoin); ok && join.Build != nil {
+		shown.Inputs = append(shown.Inputs, s.chain(join.Build))
+	}
+	switch input := n.Input; {
+	case input == nil:
+	case StartsChain(n):
+		shown.Inputs = append(shown.Inputs, s.chain(input))
+	case !isOuter(input):
+		shown.Inputs = append(shown.Inputs, s.node(input, stage, workers))
+	}
+	return shown
+}
+
+func isOuter(n *Node) bool {
+	_, ok := n.Op.(*Outer)
+	return ok
+}
+
+func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
+	operator = strings.TrimPrefix(fmt.Sprintf("%T", n.Op), "*plan.")
+	switch op := n.Op.(type) {
+	case *Match:
+		if operator = "Lookup"; n.Input == nil {
+			operator = "Scan"
+		} else if op.Sorted {
+			operator = "MergeJoin"
+		}
+		detail = s.access(&op.Access)
+	case *HashJoin:
+		detail = "on (" + s.vars(slices.Concat(op.Keys, op.Loose)) + ")"
+	case *Apply:
+		return [...]string{"LeftJoin", "SemiJoin", "AntiJoin", "MarkJoin"}[op.Kind], "", []*Node{op.Branch}
+	case *Union:
+		branches = op.Chains
+	case *Fork:
+		operator, branches = "Union", op.Branches
+	case *Closure:
+		detail = s.slot(op.From) + " to " + s.slot(op.To) + " by " + map[[2]bool]string{{true, true}: "*", {false, true}: "+", {true, false}: "?"}[[2]bool{op.Reflexive, op.Repeats}]
+		branches = []*Node{op.Step}
+	case *Table:
+		operator, detail = "Values", s.vars(op.Vars)
+	case *Lateral:
+		detail = "for each (" + s.vars(op.In) + ")"
+	case *Translate:
+		detail = s.vars([]Var{op.From}) + [...]string{" into", " from", " as read from"}[op.Kind] + " store " + strconv.Itoa(op.Space+1)
+	case *Filter:
+		detail = s.expr(op.Expr)
+	case *Extend:
+		detail = s.vars([]Var{op.Var}) + " = " + s.expr(op.Expr)
+	case *Unify:
+		detail = s.vars([]Var{op.Var, op.With})
+	case *Distinct:
+		detail = s.vars(op.Vars)
+	case *Slice:
+		if detail = fmt.Sprint("offset ", op.Offset); op.Limit >= 0 {
+			detail += fmt.Sprint(" limit ", op.Limit)
+		}
+	case *Sort:
+		detail = s.sort(op)
+	case *Group:
+		detail = s.group(op)
+	}
+	return operator, detail, branches
+}
+
+func (s *shower) vars(vars []Var) string {
+	var names []string
+	for _, v := range vars {
+		if v != Weight {
+			names = append(names, "?"+s.names[v])
+		}
+	}
+	return strings.Join(names, " ")
+}
+
+func (s *shower) slot(slot Slot) string {
+	switch {
+	case slot.IsVar():
+		return "?" + s.names[slot.Var]
+	case slot.ID == 0:
+		return "UNDEF"
+	}
+	return s.term(slot.ID).String()
+}
+
+// access shows a pattern in the order of subject, predicate, object and graph. A key is in brackets,
+// and a column that is skipped is an underscore.
+func (s *shower) access(a *Access) string {
+	cells := make([]string, a.Run.Width)
+	for c, position := range a.Order.Columns() {
+		col := a.Cols[c]
+		col.ID = materialize.Readable(col.ID, a.Space)
+		switch cells[position] = s.slot(col.Slot); col.Role {
+		case Skip:
+			cells[position] = "_"
+		case Key:
+			cells[position] = "[" + cells[position] + "]"
+		}
+	}
+	return fmt.Sprintf("%v %s, of %d", a.Order, strings.Join(cells, " "), a.Rows())
+}
+
+func (s *shower) expr(e *Expr) string {
+	if e == nil {
+		return "*"
+	}
+	if e.Func == "" {
+		return s.slot(e.Slot)
+	}
+	args := make([]string, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = s.expr(arg)
+	}
+	if len(args) > 1 && strings.Trim(string(e.Func), "<>=!&|+-*/") == "" {
+		return "(" + strings.Join(args, " "+string(e.Func)+" ") + ")"
+	}
+	return string(e.Func) + "(" + strings.Join(args, ", ") + ")"
+}
+
+func (s *shower) sort(op *Sort) string {
+	var words []string
+	for _, key := range op.Keys {
+		if words = append(words, s.vars([]Var{key.Var})); key.Descending {
+			words = append(words, "descending")
+		}
+	}
+	if op.ByID {
+		words = append(words, "by ID")
+	} else if op.Limit >= 0 {
+		words = append(words, fmt.Sprint("top ", op.Limit))
+	}
+	return strings.Join(words, " ")
+}
+
+func (s *shower) group(op *Group) string {
+	text := "by (" + s.vars(op.Keys) + ")"
+	for _, a := range op.Aggregates {
+		distinct := ""
+		if a.Distinct {
+			distinct = "DISTINCT "
+		}
+		text += fmt.Sprintf(" %s(%s%s)", a.Func, distinct, s.expr(a.Expr))
+	}
+	return text
+}

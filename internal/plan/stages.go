@@ -1,0 +1,59 @@
+package plan
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/sluicedb/sluice/internal/tuning"
+)
+
+// StartsChain reports whether n is where batches come from: it has no input, or reads all of it first.
+func StartsChain(n *Node) bool {
+	switch n.Op.(type) {
+	case *Table, *Union, *Sort, *Group:
+		return true
+	case *Match:
+		return n.Input == nil
+	}
+	return false
+}
+
+// Parallel reports whether the stage that ends at n is worth several workers, and may have them.
+// Rows that have been sorted by value stay on one, which keeps their order.
+func Parallel(n *Node, settings *tuning.Query) bool {
+	if settings.Workers < 2 {
+		return false
+	}
+	start := n
+	for !StartsChain(start) && start.Input != nil {
+		start = start.Input
+	}
+	work := n.Cost
+	switch op := start.Op.(type) {
+	case *Sort:
+		if !op.ByID {
+			return false
+		}
+		work -= start.Cost
+	case *Group:
+		work -= start.Cost
+	}
+	return work >= settings.ParallelCost
+}
+
+// Profile collects what each node of a running plan does. The zero value is ready.
+type Profile struct {
+	nodes sync.Map
+}
+
+// Actual is what one node did.
+type Actual struct {
+	Rows  atomic.Int64 // that it gave, not counting weights
+	Nanos atomic.Int64 // in the node itself, summed over workers
+}
+
+// Of returns the figures of a node.
+func (p *Profile) Of(n *Node) *Actual {
+	actual, _ := p.nodes.LoadOrStore(n, new(Actual))
+	return actual.(*Actual)
+}

@@ -1,0 +1,156 @@
+package materialize
+
+import (
+	"strconv"
+	"unsafe"
+
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Decoder is one goroutine's handle on a [Materializer]. A failure to read gives zero results and is kept,
+// so that a loop over a batch checks once, with [Decoder.Flush].
+type Decoder struct {
+	m             *Materializer
+	err           error
+	decoded, read int64
+	text          []byte // lexical forms of inline IDs; only ever appended to, since terms alias it
+}
+
+// Decoder returns a new Decoder.
+func (m *Materializer) Decoder() *Decoder { return &Decoder{m: m} }
+
+// Fail keeps err, unless it is nil or not the first.
+func (d *Decoder) Fail(err error) {
+	if d.err == nil {
+		d.err = err
+	}
+}
+
+// Flush adds the decoder's work to the query's counts, and returns its first failure.
+func (d *Decoder) Flush() error {
+	if d.decoded > 0 {
+		d.m.decoded.Add(d.decoded)
+		d.m.read.Add(d.read)
+		d.decoded, d.read = 0, 0
+	}
+	return d.err
+}
+
+// Intern is [Materializer.Intern].
+func (d *Decoder) Intern(t rdf.Term) dictionary.ID {
+	x, err := d.m.Intern(t)
+	d.Fail(err)
+	return x
+}
+
+// InternValue returns the ID of a value's term, and Unbound for an error.
+func (d *Decoder) InternValue(v xsd.Value) dictionary.ID {
+	if n, ok := v.AsInt(); ok {
+		if x, ok := dictionary.Integer(n); ok {
+			return x
+		}
+	}
+	return d.Intern(v.Term())
+}
+
+// Term returns the term of a global or readable ID, and the zero Term for Unbound.
+func (d *Decoder) Term(x dictionary.ID) rdf.Term {
+	if x == dictionary.Unbound {
+		return rdf.Term{}
+	}
+	d.decoded++
+	if x.IsInline() {
+		return rdf.Typed(d.lexical(x), x.Datatype())
+	}
+	m, space := d.m, spaceOf(x)
+	switch space {
+	case ownSpace:
+		m.mu.RLock()
+		defer m.mu.RUnlock()
+		return m.own[numberOf(x)]
+	case freshSpace:
+		return rdf.Blank(m.freshPrefix() + strconv.FormatUint(numberOf(x), 10))
+	}
+	d.read++
+	t, err := m.spaces[space].Term(inSpace(x, 0))
+	if err != nil {
+		d.Fail(err)
+	} else if space > 0 && x.Tag() == dictionary.TagBlank {
+		return rdf.Blank(blankPrefix(space) + t.Value())
+	}
+	return t
+}
+
+// Quad returns the quad of a subject, a predicate, an object and a graph.
+func (d *Decoder) Quad(ids [4]dictionary.ID) rdf.Quad {
+	return rdf.Quad{Subject: d.Term(ids[0]), Predicate: d.Term(ids[1]), Object: d.Term(ids[2]), Graph: d.Term(ids[3])}
+}
+
+func (d *Decoder) lexical(x id) string {
+	const longest = 48
+	if cap(d.text)-len(d.text) < longest {
+		d.text = make([]byte, 0, min(max(2*cap(d.text), 4*longest), 8<<10))
+	}
+	start := len(d.text)
+	d.text = x.AppendLexical(d.text)
+	return unsafe.String(&d.text[start], len(d.text)-start)
+}
+
+// Value returns the value of an ID, with its exact term.
+func (d *Decoder) Value(x dictionary.ID) xsd.Value {
+	switch {
+	case x == dictionary.Unbound:
+		return xsd.Value{}
+	case x.Tag() == dictionary.TagInteger:
+		return xsd.Int(x.Int())
+	case x == dictionary.True || x == dictionary.False:
+		return xsd.Bool(x == dictionary.True)
+	}
+	return xsd.FromTerm(d.Term(x))
+}
+
+// Comparable is [Decoder.Value] for a caller who does not care how a number is spelled, which is cheaper.
+func (d *Decoder) Comparable(x dictionary.ID) xsd.Value {
+	switch x.Tag() {
+	case dictionary.TagInteger, dictionary.TagDerivedInt:
+		n, _, _ := x.Decimal()
+		return xsd.Int(n)
+	case dictionary.TagDecimal:
+		mantissa, scale, _ := x.Decimal()
+		return xsd.Decimal(mantissa, scale)
+	case dictionary.TagDouble:
+		f, _ := x.Float()
+		return xsd.Double(f)
+	case dictionary.TagFloat:
+		f, _ := x.Float()
+		return xsd.Float(float32(f))
+	}
+	return d.Value(x)
+}
+
+// Rows is the decode stage. It fills rows, one after the other, with the terms of the first n rows of cols.
+// A nil column is unbound.
+func (d *Decoder) Rows(rows []rdf.Term, cols [][]dictionary.ID, n int) error {
+	width := len(cols)
+	for c, col := range cols {
+		var last id
+		var term rdf.Term
+		for i := range n {
+			if col != nil && col[i] != last {
+				last, term = col[i], d.Term(col[i])
+			}
+			rows[i*width+c] = term
+		}
+	}
+	return d.Flush()
+}
+
+// Constant is [Decoder.Value] for a term of the query itself, which does not count as decoding.
+func (d *Decoder) Constant(x dictionary.ID) xsd.Value {
+	decoded, read := d.decoded, d.read
+	v := d.Value(x)
+	d.decoded, d.read = decoded, read
+	return v
+}

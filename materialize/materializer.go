@@ -1,0 +1,173 @@
+// Package materialize is the one place where a query turns IDs into values and terms, and terms into IDs.
+//
+// Programs use it through the root package. It imports dictionary, rdf and internal packages.
+package materialize
+
+import (
+	"math/rand/v2"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+type id = dictionary.ID
+
+// Within a query, the payload of a stored term's ID also says which space the term is numbered in:
+//
+//	| tag: 6 | space: 10 | number: 48 |
+//
+// Spaces 0 and up are the dictionaries of the query's stores. A term's global ID is its ID in the first of
+// them that has it, so the IDs of the first store, and inline IDs, are global as they are.
+const (
+	numberBits = 48
+	spaceMask  = 1<<10 - 1
+	// ownSpace holds the terms that no store has: constants of the query, and computed values.
+	ownSpace = spaceMask
+	// freshSpace holds the blank nodes that the query makes. They are only counted.
+	freshSpace = spaceMask - 1
+)
+
+func spaceOf(x id) int         { return int(x >> numberBits & spaceMask) }
+func numberOf(x id) uint64     { return uint64(x) & (1<<numberBits - 1) }
+func inSpace(x id, s int) id   { return x&^(spaceMask<<numberBits) | id(s)<<numberBits }
+func blankPrefix(s int) string { return "s" + strconv.Itoa(s) + "_" }
+
+// Materializer belongs to one query, and is safe for its workers.
+type Materializer struct {
+	spaces []*dictionary.Dictionary
+
+	freshSeed uint64
+	fresh     atomic.Uint64
+
+	mu           sync.RWMutex
+	own          []rdf.Term
+	ownIDs       map[rdf.Term]id
+	translations map[translation]id
+
+	decoded, read, translated atomic.Int64
+}
+
+// New returns the materializer of a query over the stores with these dictionaries. Versions of one dictionary
+// share a space.
+func New(dictionaries ...*dictionary.Dictionary) *Materializer {
+	m := &Materializer{freshSeed: rand.Uint64() >> 8}
+	for _, d := range dictionaries {
+		if s := m.Space(d); s < 0 {
+			m.spaces = append(m.spaces, d)
+		} else if d.Len() > m.spaces[s].Len() {
+			m.spaces[s] = d
+		}
+	}
+	return m
+}
+
+// Check reports a query of more stores than IDs can tell apart.
+func (m *Materializer) Check() error {
+	if len(m.spaces) > freshSpace {
+		return fault.Limit("a query can read %d stores, and this one reads %d", freshSpace, len(m.spaces))
+	}
+	return nil
+}
+
+// Space returns the number of a dictionary's space, or -1.
+func (m *Materializer) Space(d *dictionary.Dictionary) int {
+	for s, known := range m.spaces {
+		if known.SameIDs(d) {
+			return s
+		}
+	}
+	return -1
+}
+
+// Counts tells how much work a query's materializer has done.
+type Counts struct {
+	Decoded    int64 // IDs turned into terms or values
+	Read       int64 // those of them that were read from a dictionary
+	Translated int64 // IDs looked up in the dictionary of another store
+}
+
+// Counts returns the work of the decoders that have been flushed.
+func (m *Materializer) Counts() Counts {
+	return Counts{m.decoded.Load(), m.read.Load(), m.translated.Load()}
+}
+
+// Intern returns the global ID of t. A term that no store has gets an ID that lives for this query.
+func (m *Materializer) Intern(t rdf.Term) (dictionary.ID, error) {
+	x, tag := dictionary.Classify(t)
+	if x != dictionary.Unbound || tag == 0 {
+		return x, nil
+	}
+	key := t
+	if tag == dictionary.TagLangString {
+		key = rdf.LangString(t.Value(), strings.ToLower(t.Language()))
+	}
+	m.mu.RLock()
+	x = m.ownIDs[key]
+	m.mu.RUnlock()
+	if x != dictionary.Unbound {
+		return x, nil
+	}
+	x, err := m.lookup(t, len(m.spaces))
+	if x != dictionary.Unbound || err != nil {
+		return x, err
+	}
+
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if x = m.ownIDs[key]; x == dictionary.Unbound {
+		if m.ownIDs == nil {
+			m.ownIDs = map[rdf.Term]id{}
+		}
+		x = inSpace(tag.ID(uint64(len(m.own))), ownSpace)
+		m.own, m.ownIDs[key] = append(m.own, t), x
+	}
+	return x, nil
+}
+
+// lookup returns the global ID of t if one of the first n spaces has it.
+func (m *Materializer) lookup(t rdf.Term, n int) (id, error) {
+	if t.Kind() == rdf.KindBlank {
+		return m.lookupBlank(t.Value())
+	}
+	for s, d := range m.spaces[:n] {
+		if x, err := d.Lookup(t); x != dictionary.Unbound || err != nil {
+			return inSpace(x, s), err
+		}
+	}
+	return dictionary.Unbound, nil
+}
+
+// lookupBlank undoes the labelling of [Decoder.Term], under which blank nodes of different stores never match.
+func (m *Materializer) lookupBlank(label string) (id, error) {
+	if rest, ok := strings.CutPrefix(label, m.freshPrefix()); ok {
+		if n, err := strconv.ParseUint(rest, 10, numberBits); err == nil {
+			return inSpace(dictionary.TagBlank.ID(n), freshSpace), nil
+		}
+	}
+	for s := len(m.spaces) - 1; s >= 0; s-- {
+		if rest, ok := strings.CutPrefix(label, blankPrefix(s)); ok && s > 0 {
+			label = rest
+		} else if s > 0 {
+			continue
+		}
+		x, err := m.spaces[s].Lookup(rdf.Blank(label))
+		if x == dictionary.Unbound {
+			return x, err
+		}
+		return inSpace(x, s), nil
+	}
+	return dictionary.Unbound, nil
+}
+
+// freshPrefix is random so that an update can store the query's blank nodes under their labels.
+func (m *Materializer) freshPrefix() string { return "n" + strconv.FormatUint(m.freshSeed, 36) + "_" }
+
+// NewBlank returns a blank node that is unlike any other.
+func (m *Materializer) NewBlank() dictionary.ID {
+	return inSpace(dictionary.TagBlank.ID(m.fresh.Add(1)), freshSpace)
+}

@@ -1,0 +1,71 @@
+package materialize
+
+import "github.com/sluicedb/sluice/dictionary"
+
+// translation asks for a term's ID in a space, or for its global ID if that is globalSpace.
+type translation struct {
+	from id
+	to   int
+}
+
+const globalSpace = -1
+
+// Readable returns an ID of a space in the form that can be decoded. It is not yet fit to be compared.
+func Readable(local dictionary.ID, space int) dictionary.ID {
+	if local.IsStored() {
+		return inSpace(local, space)
+	}
+	return local
+}
+
+// Global returns the global ID of an ID of a space.
+func (d *Decoder) Global(local dictionary.ID, space int) dictionary.ID {
+	x := Readable(local, space)
+	if space == 0 || !x.IsStored() || x.Tag() == dictionary.TagBlank {
+		return x
+	}
+	return d.translate(translation{x, globalSpace})
+}
+
+// Local returns the ID that a space has for a global ID, or Unbound if it has none.
+func (d *Decoder) Local(global dictionary.ID, space int) dictionary.ID {
+	switch home := spaceOf(global); {
+	case !global.IsStored():
+		return global
+	case home == space:
+		return inSpace(global, 0)
+	case home > space || global.Tag() == dictionary.TagBlank: // a term's home is the first space that has it
+		return dictionary.Unbound
+	}
+	return d.translate(translation{global, space})
+}
+
+func (d *Decoder) translate(key translation) id {
+	m := d.m
+	m.mu.RLock()
+	x, known := m.translations[key]
+	m.mu.RUnlock()
+	if known {
+		return x
+	}
+	var err error
+	if t := d.Term(key.from); key.to != globalSpace {
+		x, err = m.spaces[key.to].Lookup(t)
+	} else if x, err = m.lookup(t, spaceOf(key.from)); x == dictionary.Unbound {
+		x = key.from
+	}
+	if d.Fail(err); d.err != nil {
+		return dictionary.Unbound
+	}
+
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.translations == nil {
+		m.translations = map[translation]id{}
+	}
+	if _, known := m.translations[key]; !known {
+		m.translations[key] = x
+		m.translated.Add(1)
+	}
+	return x
+}

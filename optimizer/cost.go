@@ -1,0 +1,68 @@
+package optimizer
+
+import (
+	"math"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+)
+
+// Costs are nanoseconds for one row, as measured with warm caches. Only their ratios matter.
+const (
+	costScan     = 0.5
+	costCopy     = 3
+	costBuild    = 9
+	costProbe    = 4  // of a hash table with one key
+	costWideKey  = 10 // more, for several keys
+	costSortKeys = 15 // of one batch of probes
+	costSort     = 25
+	costGroup    = 10
+	costRowTest  = 20 // of a pattern with a column that no search can use
+	costDecode   = 80
+	costLateral  = 20e3
+
+	costTable = 4e3 // for each hash table
+
+	// filterSelectivity is the share of rows that a condition is taken to keep, unless it was counted.
+	filterSelectivity = 0.4
+)
+
+// costSeek is the cost of each of some sorted probes into rows.
+func costSeek(probes, rows float64) float64 {
+	gap := rows / max(probes, 1)
+	// The exponent of a float is its logarithm, near enough. Far jumps also miss the processor's cache.
+	log := float64(max(int(math.Float64bits(1+gap)>>52)-1023, 0))
+	return 7 + 4*log + log*log
+}
+
+func costOf(e *plan.Expr) (cost float64) {
+	if e == nil || e.Func == "" {
+		return 1
+	}
+	for _, arg := range e.Args {
+		cost += costOf(arg)
+	}
+	switch e.Func {
+	case algebra.And, algebra.Or, algebra.Not, algebra.Equal, algebra.NotEqual, algebra.In, algebra.NotIn,
+		algebra.Less, algebra.LessOrEqual, algebra.Greater, algebra.GreaterOrEqual,
+		algebra.Plus, algebra.Subtract, algebra.Multiply, "BOUND", "SAMETERM", "ISIRI", "ISBLANK", "ISLITERAL":
+		return cost + 2
+	}
+	return cost + costDecode
+}
+
+func (c *condition) cost() float64 { return costOf(c.expr) + 50*float64(len(c.tests)) }
+
+// costLookup is the cost of finding each of some rows' keys among a pattern's rows.
+func costLookup(probes, rows float64, sorted, throughout bool) float64 {
+	together := probes
+	if !throughout {
+		together = min(probes, tuning.MaxBatchRows)
+	}
+	cost := costSeek(together, rows)
+	if !sorted {
+		cost += costSortKeys
+	}
+	return probes * cost
+}

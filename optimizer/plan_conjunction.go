@@ -1,0 +1,110 @@
+package optimizer
+
+import (
+	"slices"
+
+	"github.com/sluicedb/sluice/internal/plan"
+)
+
+// conjunction joins the operands of n: its connected groups of patterns, and its children. It takes next
+// one that shares a variable with what is joined so far, if there is one, and among those the smallest.
+func (p *planner) conjunction(n *node, in stream, g goal) stream {
+	operands := append(components(n.patterns), n.children...)
+	pending := slices.Clone(n.conditions)
+	for {
+		ready := takeReady(&pending, in.certain, len(operands) == 0)
+		if in = p.filter(in, ready); len(operands) == 0 {
+			return in
+		}
+		next := 0
+		for i, operand := range operands {
+			a, b := operand.possible.Meets(in.possible), operands[next].possible.Meets(in.possible)
+			if a && !b || a == b && operand.size < operands[next].size {
+				next = i
+			}
+		}
+		operand := operands[next]
+		operands = slices.Delete(operands, next, next+1)
+		after := g
+		for _, later := range operands {
+			after = after.and(later.mentions)
+		}
+		if operand.kind != kindConjunction {
+			in = p.plan(operand, in, after.and(uses(pending)))
+			continue
+		}
+		inside := takeReady(&pending, in.certain.Union(operand.certain), false)
+		in = p.patterns(operand.patterns, inside, in, after.and(uses(pending)))
+	}
+}
+
+// takeReady removes from pending the conditions whose variables are all bound, or else all of them.
+func takeReady(pending *[]*condition, bound plan.Set, all bool) (ready []*condition) {
+	*pending = slices.DeleteFunc(*pending, func(c *condition) bool {
+		if all || c.uses.Within(bound) {
+			ready = append(ready, c)
+			return true
+		}
+		return false
+	})
+	// Cheap conditions go first, and spare the others work.
+	slices.SortStableFunc(ready, func(a, b *condition) int { return int(a.cost() - b.cost()) })
+	return ready
+}
+
+// components groups patterns that are connected by their variables.
+func components(patterns []*pattern) (groups []*node) {
+	for rest := slices.Clone(patterns); len(rest) > 0; {
+		size, vars := 1, rest[0].vars
+		for grown := true; grown; {
+			grown = false
+			for i := size; i < len(rest); i++ {
+				if rest[i].vars.Meets(vars) {
+					vars, grown = vars.Union(rest[i].vars), true
+					rest[size], rest[i] = rest[i], rest[size]
+					size++
+				}
+			}
+		}
+		groups, rest = append(groups, newConjunction(rest[:size], nil)), rest[size:]
+	}
+	return groups
+}
+
+// maxSplits bounds the branches that variables which may be unbound can cause, at two for each.
+const maxSplits = 3
+
+// patterns joins in with connected patterns, and applies conditions as soon as they can be.
+func (p *planner) patterns(patterns []*pattern, conditions []*condition, in stream, g goal) stream {
+	group := newConjunction(patterns, nil)
+	loose := group.certain.Intersect(in.possible).Minus(in.certain).List()
+	switch connected := group.certain.Meets(in.certain); {
+	case !connected && len(loose) > 0 && len(loose) <= maxSplits:
+		return p.splitOn(loose[0], in, func(in stream) stream { return p.patterns(patterns, conditions, in, g) })
+	case !connected && in.node != nil && (len(loose) > 0 || len(patterns) > 1 && in.rows > 1):
+		pending := slices.Clone(conditions)
+		group.conditions = takeReady(&pending, group.certain, false)
+		alone := g.and(uses(pending))
+		alone.outer = plan.Set{} // patterns give the same by a join as by substitution
+		return p.filter(p.independent(group.derive(), in, alone), pending)
+	case len(loose) == 0:
+		return p.join(patterns, conditions, in, g)
+	}
+	// An index cannot be searched for a value that may be missing. So the patterns bind a stand-in, which is
+	// compared afterwards.
+	patterns = slices.Clone(patterns)
+	standIns := make([]plan.Var, len(loose))
+	for i, v := range loose {
+		standIns[i] = p.newVar(p.names[v] + "'")
+		for k := range patterns {
+			patterns[k] = patterns[k].renamed(v, standIns[i])
+		}
+	}
+	pending := slices.Clone(conditions)
+	early := takeReady(&pending, in.certain.Union(group.certain).Without(loose...), false)
+	s := p.join(patterns, early, in, g.and(uses(pending).With(standIns...)))
+	for i, v := range loose {
+		s = unify(s, v, standIns[i])
+	}
+	return p.filter(s.binds(group.certain, plan.Set{}), pending)
+}

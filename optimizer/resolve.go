@@ -1,0 +1,257 @@
+package optimizer
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// maxDepth stops an algebra that a program built with a cycle. Parsed queries stay far below it.
+const maxDepth = 20_000
+
+// resolver turns algebra into a logical tree. It is copied to enter a scope or a graph.
+type resolver struct {
+	*query
+	*plan.Request
+	scope *scope
+	view  *view
+	graph plan.Slot // the active graph; the zero Slot is the default graph
+	outer plan.Set  // inside EXISTS: the variables of the tested solution, which are visible throughout
+	depth int
+}
+
+// invalid reports a malformed algebra, and returns a stand-in.
+func (r *resolver) invalid(format string, args ...any) *node {
+	r.fail(fault.Invalid(format, args...))
+	return newEmpty()
+}
+
+// enter reports whether it is safe to go one level down. The caller must leave.
+func (r *resolver) enter(x any) bool {
+	if r.depth++; r.depth > maxDepth {
+		r.fail(fault.Limit("the query nests more than %d operators", maxDepth))
+	} else if isNil(x) {
+		r.invalid("a part of the query's algebra is nil")
+	}
+	return !r.failed()
+}
+
+func (r *resolver) leave() { r.depth-- }
+
+func (r *resolver) op(op algebra.Op) *node {
+	defer r.leave()
+	if !r.enter(op) {
+		return newEmpty()
+	}
+	switch op := op.(type) {
+	case *algebra.BGP:
+		return r.bgp(op.Patterns)
+	case *algebra.PathPattern:
+		return r.path(r.place(op.Subject), op.Path, r.place(op.Object))
+	case *algebra.Values:
+		return r.inGraph(r.values(op))
+	case *algebra.Join:
+		return newConjunction(nil, nil, r.op(op.Left), r.op(op.Right))
+	case *algebra.Union:
+		return newUnion(r.op(op.Left), r.op(op.Right))
+	case *algebra.LeftJoin:
+		return r.leftJoin(op, false)
+	case *algebra.Minus:
+		left := r.op(op.Left)
+		n := newNode(kindMinus, nil, left, r.seeing(left.possible).op(op.Right))
+		n.v = r.graph.Var
+		return n
+	case *algebra.Filter:
+		input := r.op(op.Input)
+		return newFilter(input, r.conjuncts(op.Expr, input.possible))
+	case *algebra.Extend:
+		return r.extend(op)
+	case *algebra.Graph:
+		return r.graphPattern(op)
+	case *algebra.Service:
+		if op.Silent {
+			return r.bgp(nil)
+		}
+		return r.invalid("SERVICE %v: Sluice does not send queries to other endpoints", op.Name)
+	case *plan.From:
+		inner := *r
+		inner.Request, inner.view = op.Request, r.newView(op.Request)
+		return inner.op(op.Op)
+	case *plan.Forced:
+		return r.forced(op)
+	case *algebra.Project, *algebra.Distinct, *algebra.Reduced, *algebra.Slice, *algebra.OrderBy, *algebra.Group:
+		if r.graph.IsVar() {
+			return r.perGraph(op)
+		}
+		return r.modifier(op)
+	}
+	return r.invalid("%T is not an operator of the algebra", op)
+}
+
+// place resolves a position of a pattern.
+func (r *resolver) place(t rdf.Term) plan.Slot {
+	if t.IsZero() {
+		r.invalid("a pattern has the zero Term where it needs a term or a variable")
+	}
+	return r.slot(t)
+}
+
+func (r *resolver) bgp(triples []rdf.Triple) *node {
+	if len(triples) == 0 {
+		return r.inGraph(newConjunction(nil, nil))
+	}
+	patterns := make([]*pattern, len(triples))
+	for i, t := range triples {
+		patterns[i] = r.pattern(r.place(t.Subject), r.place(t.Predicate), r.place(t.Object))
+	}
+	return newConjunction(patterns, nil)
+}
+
+// inGraph makes a node that has no patterns bind the active graph, as every other does.
+func (r *resolver) inGraph(n *node) *node {
+	if !r.graph.IsVar() {
+		return n
+	}
+	return newConjunction(nil, nil, n, r.graphs())
+}
+
+func (r *resolver) graphs() *node {
+	v := plan.SetOf(r.graph.Var)
+	return &node{kind: kindGraphs, v: r.graph.Var, parts: r.view.named, certain: v, possible: v, mentions: v, size: unknownSize / 2}
+}
+
+func (r *resolver) values(op *algebra.Values) *node {
+	slots := r.columns(op.Vars)
+	table := &plan.Table{Cols: make([][]plan.ID, len(slots))}
+	n := &node{kind: kindTable, op: table, possible: plan.Set{}.WithSlots(slots...)}
+	n.certain = n.possible
+	row := make([]plan.ID, len(slots))
+rows:
+	for _, terms := range op.Rows {
+		if len(terms) != len(slots) {
+			return r.invalid("a row of VALUES has %d terms for %d variables", len(terms), len(slots))
+		}
+		for i, t := range terms {
+			if row[i] = r.decoder.Intern(t); row[i] != 0 && !slots[i].IsVar() && row[i] != slots[i].ID {
+				continue rows
+			}
+		}
+		for i, id := range row {
+			// A variable that is listed twice must agree with itself.
+			if first := slices.Index(slots, slots[i]); first < i && id != 0 {
+				if row[first] != 0 && row[first] != id {
+					continue rows
+				}
+				row[first] = id
+			}
+		}
+		for i, id := range row {
+			table.Cols[i] = append(table.Cols[i], id)
+		}
+		table.Len++
+	}
+	cols := table.Cols
+	table.Cols = nil
+	for i, slot := range slots {
+		if slot.IsVar() && slices.Index(slots, slot) == i {
+			table.Vars, table.Cols = append(table.Vars, slot.Var), append(table.Cols, cols[i])
+			if slices.Contains(cols[i], 0) {
+				n.certain = n.certain.Without(slot.Var)
+			}
+		}
+	}
+	n.size = float64(table.Len)
+	return n.derive()
+}
+
+func (r *resolver) leftJoin(op *algebra.LeftJoin, hash bool) *node {
+	left, right := r.op(op.Left), r.op(op.Right)
+	if hash {
+		right = newNode(kindSubstream, nil, right)
+	}
+	var conditions []*condition
+	if op.Expr != nil {
+		conditions = r.conjuncts(op.Expr, left.possible.Union(right.possible))
+	}
+	return newNode(kindOptional, conditions, left, right)
+}
+
+func (r *resolver) forced(op *plan.Forced) *node {
+	switch join := op.Op.(type) {
+	case *algebra.LeftJoin:
+		return r.leftJoin(join, op.Hash)
+	case *algebra.Join:
+		left, right := r.op(join.Left), r.op(join.Right)
+		if op.Hash {
+			right = newNode(kindSubstream, nil, right)
+		}
+		return newNode(kindJoin, nil, left, right)
+	}
+	return r.op(op.Op)
+}
+
+func (r *resolver) graphPattern(op *algebra.Graph) *node {
+	inner := *r
+	inner.graph = r.place(op.Name)
+	if !inner.graph.IsVar() {
+		n := inner.op(op.Input)
+		if !r.hasGraph(r.view, inner.graph.ID) {
+			n = newConjunction(nil, nil, n, newEmpty())
+		}
+		return r.inGraph(n)
+	}
+	// The variable is bound after the pattern, not inside it. Where the pattern could tell, the graph goes
+	// through it under another name.
+	name := inner.graph.Var
+	if _, isBGP := op.Input.(*algebra.BGP); isBGP || !mentions(op.Input, op.Name.Value()) {
+		return r.inGraph(inner.op(op.Input))
+	}
+	inner.graph.Var = r.newVar(fmt.Sprint(".graph", len(r.names)))
+	n := newExtend(inner.op(op.Input), name, &condition{expr: plan.Ref(inner.graph.Var), uses: plan.SetOf(inner.graph.Var)})
+	return r.inGraph(n)
+}
+
+// perGraph evaluates a subquery once for each named graph, since its LIMIT or its groups are per graph.
+func (r *resolver) perGraph(op algebra.Op) *node {
+	lateral := &plan.Lateral{In: []plan.Var{r.graph.Var}}
+	var given, bound []string
+	for _, name := range algebra.Vars(op) {
+		if slot := r.variable(name); slot.IsVar() {
+			bound, lateral.Out = append(bound, name), append(lateral.Out, slot.Var)
+		} else {
+			given = append(given, name)
+		}
+	}
+	lateral.Plan = r.replan(op, given, nil, bound)
+	n := &node{kind: kindLateral, op: lateral, children: []*node{r.graphs()}, size: unknownSize / 4}
+	n.certain = plan.SetOf(r.graph.Var)
+	n.possible = n.certain.With(lateral.Out...)
+	return n.derive()
+}
+
+// replan returns the Plan function of a Lateral. The variables called constants keep their present values.
+// Those called inputs take theirs from the row, after which comes the graph if that is a variable.
+func (r *resolver) replan(op algebra.Op, constants, inputs, columns []string) func(context.Context, []plan.ID) (*plan.Plan, error) {
+	request, settings, terms, view, graph, values := r.Request, r.settings, r.terms, r.view, r.graph, r.columns(constants)
+	return func(ctx context.Context, row []plan.ID) (*plan.Plan, error) {
+		inner := resolver{query: newQuery(ctx, settings, terms), Request: request, scope: new(scope), view: view, graph: graph}
+		inner.nested = true
+		for i, name := range constants {
+			inner.scope.set(name, values[i])
+		}
+		for i, name := range inputs {
+			if row[i] != 0 {
+				inner.scope.set(name, plan.Slot{ID: row[i]})
+			}
+		}
+		if graph.IsVar() {
+			inner.graph = plan.Slot{ID: row[len(inputs)]}
+		}
+		return inner.finish(inner.op(op), inner.columns(columns))
+	}
+}

@@ -1,0 +1,163 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"sync"
+)
+
+// ErrCutShort is the error of a stream that was closed before its end, so that a reader on another goroutine
+// cannot take it for complete.
+var ErrCutShort = errors.New("the stream was closed before its end")
+
+// errEnough ends a stream whose reader left its loop, and so knows that there may have been more.
+var errEnough = errors.New("the reader stopped")
+
+var errGoexit = errors.New("the producer called runtime.Goexit")
+
+// Producer calls emit for each item of a stream. It must return when ctx ends, and when emit fails,
+// with that error. Its goroutines may call emit at once.
+type Producer[T any] func(ctx context.Context, emit func(T) error) error
+
+// Stream is a sequence that is computed while it is read, once.
+//
+// Nothing runs until the first read. From then on the producer runs on its own goroutine, ahead of the reader
+// by no more than the stream's buffer. It ends when it has no more items, when its context ends, or when
+// the stream is closed. After the last item, [Stream.Err] tells which it was.
+type Stream[T any] struct {
+	ctx     context.Context
+	scope   Scope
+	produce Producer[T]
+	items   chan T
+	start   sync.Once
+	cancel  context.CancelCauseFunc
+	done    chan struct{}
+	err     error // set before done and items are closed
+}
+
+// New returns the stream of a producer, with room for buffer items between it and the reader.
+func New[T any](ctx context.Context, buffer int, produce Producer[T]) *Stream[T] {
+	return &Stream[T]{ctx: ctx, produce: produce, items: make(chan T, buffer), done: make(chan struct{})}
+}
+
+// Scope holds what a stream needs. It is called once, when the stream starts or is closed unread. It returns
+// the context to run under, which must end with the given one, and a function for when the stream has ended.
+type Scope func(context.Context) (ctx context.Context, end func())
+
+// NewWithin is [New] for a stream that runs in a scope.
+func NewWithin[T any](ctx context.Context, scope Scope, buffer int, produce Producer[T]) *Stream[T] {
+	s := New(ctx, buffer, produce)
+	s.scope = scope
+	return s
+}
+
+// Chan starts the stream and returns its items. The channel is closed at the end. A reader that stops
+// before that must call [Stream.Close] or end the context.
+func (s *Stream[T]) Chan() <-chan T {
+	if run := s.claim(); run != nil {
+		go run()
+	}
+	return s.items
+}
+
+// Wait runs a stream that has no items to give, on the caller's goroutine, and returns its error.
+func (s *Stream[T]) Wait() error {
+	if run := s.claim(); run != nil {
+		run()
+	}
+	<-s.done
+	return s.err
+}
+
+// claim returns the function that runs the producer, or nil if the stream has started or been closed.
+func (s *Stream[T]) claim() (run func()) {
+	s.start.Do(func() {
+		ctx, cancel := context.WithCancelCause(s.ctx)
+		s.cancel = cancel
+		run = func() {
+			defer cancel(nil)
+			err := errGoexit
+			defer func() { s.finish(err) }()
+			if s.scope != nil {
+				var end func()
+				ctx, end = s.scope(ctx)
+				defer end()
+			}
+			err = Run(ctx, s.pump)
+		}
+	})
+	return run
+}
+
+func (s *Stream[T]) pump(ctx context.Context) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	err := s.produce(ctx, func(item T) error {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		select {
+		case s.items <- item: // a select of one case is much cheaper
+			return nil
+		default:
+			return Send(ctx, s.items, item)
+		}
+	})
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return context.Cause(ctx)
+	}
+	return err
+}
+
+func (s *Stream[T]) finish(err error) {
+	if !errors.Is(err, errEnough) {
+		s.err = err
+	}
+	close(s.done)
+	close(s.items)
+}
+
+// All returns the items as an iterator. Leaving its loop early stops the stream, and is no error.
+func (s *Stream[T]) All() iter.Seq[T] {
+	return func(yield func(T) bool) {
+		defer s.stop(errEnough)
+		for item := range s.Chan() {
+			if !yield(item) {
+				return
+			}
+		}
+	}
+}
+
+// Each calls use with each item, and returns the first error of either use or the stream.
+func (s *Stream[T]) Each(use func(T) error) error {
+	for item := range s.All() {
+		if err := use(item); err != nil {
+			return err
+		}
+	}
+	return s.Err()
+}
+
+// Err returns why the stream ended early. It is nil for a complete stream, and for one that has not ended.
+func (s *Stream[T]) Err() error {
+	select {
+	case <-s.done:
+		return s.err
+	default:
+		return nil
+	}
+}
+
+// Close stops the stream and waits for its goroutines. It can be called at any time, from any goroutine.
+func (s *Stream[T]) Close() { s.stop(ErrCutShort) }
+
+func (s *Stream[T]) stop(cause error) {
+	run := s.claim()
+	if s.cancel(cause); run != nil {
+		run() // only to go through the scope: the producer is not called
+	}
+	<-s.done
+}
