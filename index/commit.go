@@ -112,28 +112,30 @@ func (w *changeWriter) write(rows []blocks.Row, added bool) error {
 	return nil
 }
 
-// scanChanges calls use with the stored changes of the commits after one t and up to another.
-func scanChanges(store kv.Reader, after, upTo uint64, use func(t uint64, quads []blocks.Row, added bool) error) error {
-	var rows []blocks.Row
-	return store.Scan(kv.SpaceChanges.Key(0, after+1), kv.SpaceChanges.Key(0, upTo+1), func(key, value []byte) error {
-		if len(value) == 0 {
-			return fault.Corrupt("the changes of commit %d cannot be read", kv.Number(key, 0))
-		}
-		width := 3
-		if value[0]&partNamed != 0 {
-			width = 4
-		}
-		b, err := blocks.Decode(value[1:], width)
-		if err != nil {
-			return err
-		}
-		rows = b.AppendRows(rows[:0])
-		return use(kv.Number(key, 0), rows, value[0]&partAdded != 0)
-	})
+// decodeChanges appends the quads of one part to dst.
+func decodeChanges(dst []blocks.Row, part []byte) (quads []blocks.Row, added bool, err error) {
+	if len(part) == 0 {
+		return nil, false, fault.Corrupt("a record of changes is empty")
+	}
+	width := 3
+	if part[0]&partNamed != 0 {
+		width = 4
+	}
+	b, err := blocks.Decode(part[1:], width)
+	if err != nil {
+		return nil, false, err
+	}
+	return b.AppendRows(dst), part[0]&partAdded != 0, nil
 }
 
+// readChanges returns the changes of the commits after one t and up to another.
 func readChanges(ctx context.Context, store kv.Reader, after, upTo uint64) (log []blocks.Change, err error) {
-	err = scanChanges(store, after, upTo, func(_ uint64, quads []blocks.Row, added bool) error {
+	var quads []blocks.Row
+	err = store.Scan(kv.SpaceChanges.Key(0, after+1), kv.SpaceChanges.Key(0, upTo+1), func(_, part []byte) (err error) {
+		var added bool
+		if quads, added, err = decodeChanges(quads[:0], part); err != nil {
+			return err
+		}
 		for _, quad := range quads {
 			log = append(log, blocks.Change{Row: quad, Added: added})
 		}

@@ -88,12 +88,15 @@ func finishFolder(dir string) error {
 	if err := os.Rename(filepath.Join(dir, unfinishedName), filepath.Join(dir, markerName)); err != nil {
 		return err
 	}
-	for _, path := range []string{dir, filepath.Dir(filepath.Clean(dir))} {
-		// Not every system can sync a folder, and the parent may not be readable.
-		if folder, err := os.Open(path); err == nil {
-			_ = folder.Sync()
-			_ = folder.Close()
-		}
-	}
+	syncFolder(dir)
+	syncFolder(filepath.Dir(filepath.Clean(dir)))
 	return nil
+}
+
+// syncFolder makes a folder's entries durable, where the system can and the folder is readable.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		_ = folder.Close()
+	}
 }

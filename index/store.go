@@ -21,6 +21,7 @@ import (
 	"github.com/sluicedb/sluice/internal/kv"
 	"github.com/sluicedb/sluice/internal/kv/memory"
 	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/pipeline"
 )
 
 // Store is a set of quads with its history. It is safe for concurrent use.
@@ -203,22 +204,15 @@ func (s *Store) publish(next func(current *Snapshot) *Snapshot) {
 	}
 }
 
-// Context returns a context that ends with ctx, and also when the store is closed.
-func (s *Store) Context(ctx context.Context) (context.Context, context.CancelFunc) {
-	ctx, cancel := context.WithCancelCause(ctx)
-	if s.life.Err() != nil {
-		cancel(fault.ErrClosed)
-	}
-	stop := context.AfterFunc(s.life, func() { cancel(fault.ErrClosed) })
-	return ctx, func() { stop(); cancel(nil) }
-}
+// Life returns a context that ends when the store is closed.
+func (s *Store) Life() context.Context { return s.life }
 
 // exclusively runs a write once it holds the turns.
 func (s *Store) exclusively(ctx context.Context, write func(context.Context) error, turns ...turn) error {
 	if s.settings.ReadOnly {
 		return fault.ErrReadOnly
 	}
-	ctx, cancel := s.Context(ctx)
+	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
 	for _, t := range turns {
 		if err := t.take(ctx); err != nil {

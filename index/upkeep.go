@@ -123,3 +123,16 @@ func (s *Store) Compact(ctx context.Context) error {
 		return s.kv.Compact(nil, nil)
 	}, s.rewriting)
 }
+
+// waitForFold holds back a writer that outruns the fold, so that the overlay stays small.
+func (s *Store) waitForFold(ctx context.Context) error {
+	now, err := s.Snapshot()
+	if err != nil {
+		return err
+	}
+	behind := len(now.log) >= 4*now.foldThreshold()
+	if now.Release(); !behind {
+		return nil
+	}
+	return s.exclusively(ctx, func(context.Context) error { return nil }, s.rewriting)
+}

@@ -1,0 +1,11 @@
+// Package sluice is an embedded RDF store and streaming SPARQL engine.
+//
+// [Open] a store and [DB.Load] files into it. Then match patterns with [DB.ExecuteBGP], or ask SPARQL with
+// [DB.Query]. Both give [Results], a lazy stream that can be read as an iterator, as a channel or in batches.
+// Change data with [DB.Transact] or [DB.Update], look at the past with [DB.AsOf], and query several stores
+// at once with [Merge] and [Mount].
+//
+// Every type here is safe for concurrent use, and every term that it returns stays valid for good.
+//
+// This package is the front door and little else. It imports neither the server nor the command line.
+package sluice

@@ -1,0 +1,71 @@
+package index
+
+import (
+	"io/fs"
+	"path/filepath"
+
+	"github.com/sluicedb/sluice/internal/blocks"
+)
+
+// Stats describes a store. Its fields are documented where the root package exports them.
+type Stats struct {
+	Format            int
+	Latest            Commit
+	Oldest            uint64
+	Triples           int64
+	Quads             int64
+	Graphs            int64
+	Terms             int64
+	Blocks            int
+	Overlay           int
+	DiskBytes, Cached int64
+}
+
+// Stats describes the store as it is now.
+func (s *Store) Stats() (stats Stats, err error) {
+	err = s.withHistory(func(h *history) error {
+		now := h.now
+		stats = Stats{
+			Format: formatVersion, Latest: now.commit, Oldest: h.oldest, Terms: now.dict.Len(), Overlay: len(now.log),
+			DiskBytes: s.diskBytes(), Cached: s.cache.Used(),
+		}
+		for _, run := range now.base.runs {
+			stats.Blocks += run.Blocks()
+		}
+		if stats.Triples, stats.Quads, err = now.Len(); err != nil {
+			return err
+		}
+		stats.Graphs, err = now.countGraphs()
+		return err
+	})
+	return stats, err
+}
+
+func (s *Snapshot) countGraphs() (n int64, err error) {
+	run, err := s.Run(GSPO)
+	for at := int64(0); err == nil && at < run.Len(); n++ {
+		var row blocks.Row
+		if row, err = run.At(at); err == nil {
+			var graph blocks.Span
+			graph, err = run.Prefix(row, 1)
+			at = graph.To
+		}
+	}
+	return n, err
+}
+
+func (s *Store) diskBytes() (size int64) {
+	if s.dir == "" {
+		return 0
+	}
+	// Files come and go while the store works, so one that cannot be read is simply not counted.
+	_ = filepath.WalkDir(s.dir, func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			if info, err := entry.Info(); err == nil {
+				size += info.Size()
+			}
+		}
+		return nil
+	})
+	return size
+}

@@ -1,0 +1,60 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// describe gives the triples of the default graph whose subject is one of the resources, or a value of a variable
+// among them, and then those of every blank node that these lead to.
+func (q *Query) describe(ctx context.Context, emit func([]rdf.Triple) error) error {
+	seen := map[rdf.Term]bool{}
+	var queue [][]rdf.Term
+	visit := func(t rdf.Term) {
+		if kind := t.Kind(); (kind == rdf.KindIRI || kind == rdf.KindBlank) && !seen[t] {
+			seen[t], queue = true, append(queue, []rdf.Term{t})
+		}
+	}
+	named := *q
+	for _, t := range q.Resources {
+		if visit(t); t.Kind() == rdf.KindVariable {
+			named.Columns = append(named.Columns, t.Value())
+		}
+	}
+	if len(named.Columns) > 0 {
+		err := named.Rows(ctx, true, func(terms []rdf.Term, _ int) error {
+			for _, t := range terms {
+				visit(t)
+			}
+			return nil
+		})
+		if q.Plan = named.Plan; err != nil {
+			return err
+		}
+	}
+
+	about := *q
+	about.Columns, about.Params = []string{"s", "p", "o"}, nil
+	pattern := &algebra.BGP{Patterns: []rdf.Triple{rdf.NewTriple(rdf.Var("s"), rdf.Var("p"), rdf.Var("o"))}}
+	for first := true; first || len(queue) > 0; first = false {
+		about.Op, queue = &algebra.Join{Left: &algebra.Values{Vars: []string{"s"}, Rows: queue}, Right: pattern}, nil
+		err := about.Rows(ctx, true, func(terms []rdf.Term, _ int) error {
+			triples := triplesOf(terms)
+			for _, t := range triples {
+				if t.Object.Kind() == rdf.KindBlank {
+					visit(t.Object)
+				}
+			}
+			return emit(triples)
+		})
+		if q.Plan == nil {
+			q.Plan = about.Plan
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

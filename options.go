@@ -1,0 +1,121 @@
+package sluice
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/builtin"
+	"github.com/sluicedb/sluice/internal/engine"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/sparql"
+)
+
+// QueryOption is a setting of a query or an update.
+type QueryOption struct{ apply func(*queryOptions) }
+
+type queryOptions struct {
+	plan.Request
+	syntax []sparql.Option
+	err    error
+}
+
+func newQueryOptions(lists ...[]QueryOption) *queryOptions {
+	o := &queryOptions{Request: plan.Request{Settings: tuning.DefaultQuery()}}
+	for _, options := range lists {
+		for _, option := range options {
+			if option.apply != nil {
+				option.apply(o)
+			}
+		}
+	}
+	return o
+}
+
+func put[V any](m *map[string]V, key string, value V) {
+	if *m == nil {
+		*m = map[string]V{}
+	}
+	(*m)[key] = value
+}
+
+// Bind gives a variable, named without its "?", a value wherever it occurs. The zero Term leaves it free.
+func Bind(name string, value rdf.Term) QueryOption {
+	return QueryOption{func(o *queryOptions) {
+		switch value.Kind() {
+		case rdf.KindNone:
+			delete(o.Params, name)
+		case rdf.KindVariable:
+			o.err = fault.Invalid("?%s cannot be bound to the variable %v", name, value)
+		default:
+			put(&o.Params, name, value)
+		}
+	}}
+}
+
+// Base sets the IRI against which relative IRIs resolve, unless the text has a BASE.
+func Base(iri string) QueryOption {
+	return QueryOption{func(o *queryOptions) { o.syntax, o.Base = append(o.syntax, sparql.WithBase(iri)), iri }}
+}
+
+// Prefixes declares prefixes, named without their colon, as if the text began with them.
+func Prefixes(prefixes map[string]string) QueryOption {
+	declared := sparql.WithPrefixes(maps.Clone(prefixes))
+	return QueryOption{func(o *queryOptions) { o.syntax = append(o.syntax, declared) }}
+}
+
+// UnionDefaultGraph makes the default graph the union of all graphs, unless FROM or [Graphs] chooses it.
+func UnionDefaultGraph() QueryOption {
+	return QueryOption{func(o *queryOptions) { o.UnionDefault = true }}
+}
+
+// Graphs chooses graphs of the dataset by IRI, in the place of FROM and FROM NAMED, or USING and USING NAMED.
+func Graphs(defaults, named []string) QueryOption {
+	graphs := &algebra.Dataset{Default: slices.Clone(defaults), Named: slices.Clone(named)}
+	return QueryOption{func(o *queryOptions) { o.Graphs = graphs }}
+}
+
+// Workers sets how many goroutines a stage of the query may use. The default is GOMAXPROCS.
+func Workers(n int) QueryOption {
+	return QueryOption{func(o *queryOptions) { o.Settings.Workers = min(max(n, 1), 1024) }}
+}
+
+// Function makes f callable by an IRI. It may be called from several goroutines at once, and only with bound
+// arguments. An error is an error of the expression, as a type error is: a filter drops the row, and BIND
+// leaves its variable unbound. A panic fails the query.
+func Function(iri string, f func(args []rdf.Term) (rdf.Term, error)) QueryOption {
+	return QueryOption{func(o *queryOptions) {
+		put(&o.Functions, iri, func(args []rdf.Term) rdf.Term { return engine.Checked(f(args)) })
+	}}
+}
+
+// Aggregator is the state of a custom aggregate for one group. It is used by one goroutine at a time.
+type Aggregator interface {
+	// Add takes each value of the group, in no fixed order. Errors and unbound values are left out.
+	Add(value rdf.Term)
+	// Result returns the aggregate. After an error its variable is unbound.
+	Result() (rdf.Term, error)
+}
+
+// Aggregate makes an aggregate callable by an IRI. start is called for each group.
+// The parser must know of it, so give it to [Prepare], and not only to [DB.Execute].
+func Aggregate(iri string, start func() Aggregator) QueryOption {
+	return QueryOption{func(o *queryOptions) {
+		o.syntax = append(o.syntax, sparql.WithAggregates(iri))
+		put(&o.Aggregates, iri, func() builtin.Accumulator { return engine.Accumulator{Aggregator: start()} })
+	}}
+}
+
+// AllowFolders lets LOAD read the files under some folders. Without it, LOAD reads no file.
+func AllowFolders(dirs ...string) QueryOption {
+	return QueryOption{func(o *queryOptions) { o.Allowed.Folders = append(o.Allowed.Folders, dirs...) }}
+}
+
+// AllowHosts lets LOAD and SERVICE reach some hosts, such as "example.org" or "localhost:7878", by HTTP or HTTPS.
+// A redirect must stay among them. Without it, nothing reaches the network.
+func AllowHosts(hosts ...string) QueryOption {
+	return QueryOption{func(o *queryOptions) { o.Allowed.Hosts = append(o.Allowed.Hosts, hosts...) }}
+}

@@ -1,0 +1,84 @@
+package sluice
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/engine"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/sparql"
+)
+
+// Query parses a SPARQL 1.1 query and returns its results, which are computed as they are read.
+// They are those of the dataset as it is now.
+func (d dataset) Query(ctx context.Context, text string, options ...QueryOption) (*Results, error) {
+	query, err := Prepare(text, options...)
+	if err != nil {
+		return nil, err
+	}
+	results := d.Execute(ctx, query)
+	if err := results.Err(); err != nil {
+		return nil, err
+	}
+	return results, nil
+}
+
+// Prepared is a parsed query. It belongs to no store, and can run any number of times at once.
+type Prepared struct {
+	query   *algebra.Query
+	options []QueryOption
+}
+
+// Prepare parses a query. Its options hold each time that it runs. Give values to its variables with [Bind],
+// instead of pasting them into its text.
+func Prepare(text string, options ...QueryOption) (*Prepared, error) {
+	query, err := sparql.ParseQuery(text, newQueryOptions(options).syntax...)
+	if err != nil {
+		return nil, err
+	}
+	return PrepareAlgebra(query, options...), nil
+}
+
+// PrepareAlgebra is [Prepare] for a query that a program has built. It must not be changed afterwards.
+func PrepareAlgebra(query *algebra.Query, options ...QueryOption) *Prepared {
+	return &Prepared{query, slices.Clone(options)}
+}
+
+// Execute runs a prepared query, with more options if given. Any error is that of its results.
+func (d dataset) Execute(ctx context.Context, query *Prepared, options ...QueryOption) *Results {
+	if query == nil || query.query == nil || query.query.Form > algebra.Describe {
+		return failed(fault.Invalid("there is no query to execute"))
+	}
+	q, o := query.query, newQueryOptions(query.options, options)
+	if o.err != nil {
+		return failed(o.err)
+	}
+	run := &engine.Query{Request: o.Request}
+	run.Op, run.Base, run.Graphs = q.Op, cmp.Or(q.Base, o.Base), cmp.Or(o.Graphs, q.Dataset)
+	var err error
+	switch q.Form {
+	case algebra.Select:
+		run.Columns, err = engine.Columns(q.Op)
+	case algebra.Ask:
+		run.Op = &algebra.Slice{Input: q.Op, Limit: 1}
+	case algebra.Construct:
+		run.Templates = new(plan.Templates)
+		for _, triple := range q.Template {
+			run.Templates.Insert = append(run.Templates.Insert, triple.In(rdf.Term{}))
+		}
+	case algebra.Describe:
+		run.Resources = q.Resources
+	}
+	if err == nil {
+		run.Sources, err = d.sources()
+	}
+	if err != nil {
+		return failed(err)
+	}
+	run.Held = run.Sources
+	return newResults(ctx, q.Form, run)
+}

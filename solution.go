@@ -1,0 +1,51 @@
+package sluice
+
+import (
+	"slices"
+
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Binding gives values to variables, which are named without their "?".
+type Binding map[string]rdf.Term
+
+// Solution is one row of [Results]. It is immutable.
+type Solution struct {
+	vars  *[]string
+	terms []rdf.Term
+}
+
+// Get returns the value of a variable, named without its "?", or the zero Term if it is unbound.
+func (s Solution) Get(name string) rdf.Term {
+	if s.vars != nil {
+		if i := slices.Index(*s.vars, name); i >= 0 {
+			return s.terms[i]
+		}
+	}
+	return rdf.Term{}
+}
+
+// Terms returns the values in the order of [Results.Vars]. The result must not be changed.
+func (s Solution) Terms() []rdf.Term { return s.terms }
+
+// Binding returns the bound variables as a new map.
+func (s Solution) Binding() Binding {
+	binding := make(Binding, len(s.terms))
+	for i, t := range s.terms {
+		if !t.IsZero() {
+			binding[(*s.vars)[i]] = t
+		}
+	}
+	return binding
+}
+
+// String returns the bound variables as text, such as `?name="Ada" ?who=<urn:ada>`.
+func (s Solution) String() string {
+	var text []byte
+	for i, t := range s.terms {
+		if !t.IsZero() {
+			text = t.Append(append(append(append(text, " ?"...), (*s.vars)[i]...), '='))
+		}
+	}
+	return string(text[min(len(text), 1):])
+}
