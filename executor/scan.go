@@ -18,7 +18,7 @@ func (x *Execution) scan(ctx context.Context, of *plan.Access, workers int, open
 	passing := total*8*int64(a.Run.Width-a.prefix) > a.Run.Cache.Budget()/6
 	return x.share(ctx, total, workers, func(w *worker) func(from, to int64) error {
 		s := &scanner{w: w, next: open(w), view: w.newBatch(), passing: passing}
-		if s.access = a; a.tested || a.depth < a.Run.Width {
+		if s.access = a; a.tested || a.depth < a.Run.Width || len(a.outputs) == 0 {
 			s.view.Len, s.out = 1, w.newOutput(plan.Set{}, a.fresh, s.next)
 		}
 		return s.scanShare

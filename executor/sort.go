@@ -11,7 +11,10 @@ import (
 )
 
 func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, workers int, open opener) error {
-	columns := n.Input.Out.With(plan.Weight)
+	columns := n.Out.With(plan.Weight)
+	for _, key := range op.Keys {
+		columns = columns.With(key.Var)
+	}
 	vars := columns.List()
 	var parts states[*batch.Table]
 	err := x.chain(ctx, n.Input, x.measureInput(n, func(w *worker) sink {

@@ -49,8 +49,8 @@ func (p *planner) plan(n *node, in stream, g goal) stream {
 
 	below := g.and(n.reads())
 	below.once = g.once && !n.hasFixedCondition()
-	if n.kind == kindExtend && in.possible.Has(n.v) {
-		below = below.and(plan.SetOf(n.v))
+	if n.kind == kindExtend {
+		below = below.and(plan.SetOf(n.v)) // if it is bound already, the two values must agree
 	}
 	s := p.plan(n.children[0], in, below)
 	switch n.kind {

@@ -21,7 +21,7 @@ func StartsChain(n *Node) bool {
 // Parallel reports whether the stage that ends at n is worth several workers, and may have them.
 // Rows that have been sorted by value stay on one, which keeps their order.
 func Parallel(n *Node, settings *tuning.Query) bool {
-	if settings.Workers < 2 {
+	if settings.Workers < 2 || n == nil {
 		return false
 	}
 	start := n
