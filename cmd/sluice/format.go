@@ -1,0 +1,98 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+	"github.com/sluicedb/sluice/sparql/results"
+)
+
+const (
+	solutionFormats = "table (the default), json, tsv, csv or xml"
+	graphFormats    = "turtle (the default), ntriples, nquads, trig, rdfxml, table or tsv"
+)
+
+var tripleColumns = []string{"subject", "predicate", "object"}
+
+// format is the flag --format. The zero format is the default for the query's form.
+type format struct {
+	name      string
+	solutions results.Format
+	graph     syntax.Format
+}
+
+func (f *format) Set(name string) error {
+	*f = format{name: strings.ToLower(name)}
+	var known bool
+	if f.solutions, known = results.FormatByName(name); !known {
+		f.graph, known = syntax.FormatByName(name)
+	}
+	if !known && f.name != "table" {
+		return errors.New("expected table, json, tsv, csv, xml, turtle, ntriples, nquads, trig or rdfxml")
+	}
+	return nil
+}
+
+func (f format) String() string { return f.name }
+func (format) Type() string     { return "NAME" }
+
+func (f format) write(w io.Writer, answer *sluice.Results) error {
+	switch form := answer.Form(); {
+	case form == algebra.Construct || form == algebra.Describe:
+		return f.writeGraph(w, answer)
+	case f.graph != 0:
+		return usage("--format %s is for graphs, and this query gives none: use %s", f.name, solutionFormats)
+	case f.solutions != 0:
+		return answer.Write(w, f.solutions)
+	case form == algebra.Ask:
+		yes, err := answer.Boolean()
+		if err == nil {
+			_, err = fmt.Fprintln(w, yes)
+		}
+		return err
+	}
+	t := newTable(w, answer.Vars())
+	for solution := range answer.All() {
+		if t.add(solution.Terms()) != nil {
+			break
+		}
+	}
+	return t.end(answer.Err())
+}
+
+func (f format) writeGraph(w io.Writer, answer *sluice.Results) error {
+	switch {
+	case f.name == "":
+		return answer.WriteGraph(w, syntax.Turtle)
+	case f.graph != 0:
+		return answer.WriteGraph(w, f.graph)
+	case f.name == "table":
+		t := newTable(w, tripleColumns)
+		return t.end(eachTriple(answer, t.add))
+	case f.solutions == results.TSV:
+		tsv := results.NewWriter(w, results.TSV, tripleColumns)
+		if err := eachTriple(answer, tsv.Write); err != nil {
+			return err
+		}
+		return tsv.Close()
+	}
+	return usage("--format %s is for solutions, and this query gives a graph: use %s", f.name, graphFormats)
+}
+
+// eachTriple gives use the triples of a graph as rows, which it must not keep.
+func eachTriple(answer *sluice.Results, use func([]rdf.Term) error) error {
+	row := make([]rdf.Term, 3)
+	for triple := range answer.Triples() {
+		row[0], row[1], row[2] = triple.Subject, triple.Predicate, triple.Object
+		if err := use(row); err != nil {
+			return err
+		}
+	}
+	return answer.Err()
+}

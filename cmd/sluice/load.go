@@ -1,0 +1,115 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sluicedb/sluice"
+)
+
+// leastMemory is the budget below which a load would spend its time in the collector.
+const leastMemory size = 64 << 20
+
+func loadCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "load --db DIR FILE...",
+		Short: "Add RDF files to a store, and make the store if there is none",
+		Long: `Load adds files to a store in one commit. After any error the store is as it was.
+
+A file's extension gives its syntax: .nt, .nq, .ttl, .trig or .rdf, and then .gz, .zst or .bz2 if it
+is compressed. Each file has its own blank nodes, and its own URL as its base.`,
+		Example: `  sluice load --db store planets.ttl
+  sluice load --db store --memory 8GiB dump/*.nt.gz`,
+	}
+	dir, memory := storeFlag(cmd), size(2<<30)
+	cmd.Flags().Var(&memory, "memory", "the memory to use; past it, the load sorts on disk")
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		switch {
+		case len(paths) == 0:
+			return usage("name at least one file to load")
+		case memory < leastMemory:
+			return usage("--memory is %v, and must be at least %v", memory, leastMemory)
+		}
+		defer limitMemory(memory)()
+		start := time.Now()
+		commit, err := load(cmd, *dir, memory, paths)
+		if err != nil {
+			return err
+		}
+		cmd.Printf("Loaded %s from %s in %v; %s is at commit %d.\n",
+			count(commit.Added, "new statement"), count(int64(len(paths)), "file"), since(start), dir, commit.T)
+		return nil
+	}
+	return withCPUProfile(cmd)
+}
+
+func load(cmd *cobra.Command, dir folder, memory size, paths []string) (commit sluice.Commit, err error) {
+	undo, unused := vacancy(string(dir)), false
+	err = dir.with(func(db *sluice.DB) error {
+		bar := newProgress(cmd.ErrOrStderr())
+		defer bar.close()
+		if commit, err = db.LoadWithProgress(cmd.Context(), bar.update, files(paths)...); err != nil {
+			// Another process may have made and filled the store since the folder was looked at.
+			stats, statsErr := db.Stats()
+			unused = statsErr == nil && stats.Latest.T == 0
+		}
+		return err
+	}, sluice.LoadMemory(int64(memory)))
+	if unused {
+		err = errors.Join(err, undo())
+	}
+	return commit, err
+}
+
+func files(paths []string) []sluice.Source {
+	sources := make([]sluice.Source, len(paths))
+	for i, path := range paths {
+		sources[i] = sluice.File(path)
+	}
+	return sources
+}
+
+// vacancy returns the function that makes a missing or empty folder so again.
+// For any other folder that function does nothing.
+func vacancy(dir string) (restore func() error) {
+	if names, err := contents(dir); len(names) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return func() error { return nil }
+	}
+	var missing []string // from dir upwards
+	for path := filepath.Clean(dir); path != filepath.Dir(path); path = filepath.Dir(path) {
+		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		missing = append(missing, path)
+	}
+	return func() error {
+		names, err := contents(dir)
+		for _, name := range names {
+			err = errors.Join(err, os.RemoveAll(dir+string(filepath.Separator)+name))
+		}
+		if err != nil {
+			return fmt.Errorf("removing the empty store %s: %w", dir, err)
+		}
+		for _, path := range missing {
+			_ = os.Remove(path) // a parent stays if something else has been put in it
+		}
+		return nil
+	}
+}
+
+// contents lists a folder, without the entry that the root of a new file system has.
+func contents(dir string) (names []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if entry.Name() != "lost+found" {
+			names = append(names, entry.Name())
+		}
+	}
+	return names, err
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"io"
+	"os"
+
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
+	"golang.org/x/term"
+)
+
+// progress shows how far a load is. The zero progress shows nothing.
+type progress struct {
+	screen *mpb.Progress
+	bar    *mpb.Bar
+}
+
+// newProgress starts a bar on w if that is a terminal.
+func newProgress(w io.Writer) progress {
+	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+		return progress{}
+	}
+	phase := decor.Any(func(s decor.Statistics) string {
+		if s.Total > 0 && s.Current >= s.Total {
+			return "indexing"
+		}
+		return "reading "
+	})
+	screen := mpb.New(mpb.WithOutput(w), mpb.WithWidth(40))
+	// A bar that starts without a total stays on the screen when it is full, as the indexes are still to write.
+	return progress{screen, screen.AddBar(0,
+		mpb.PrependDecorators(phase),
+		mpb.AppendDecorators(decor.CountersKibiByte("% .1f of % .1f, "), decor.Elapsed(decor.ET_STYLE_GO)),
+	)}
+}
+
+func (p progress) update(read, total int64) {
+	if p.bar != nil {
+		p.bar.SetTotal(total, false)
+		p.bar.SetCurrent(read)
+	}
+}
+
+// close takes the bar off the screen.
+func (p progress) close() {
+	if p.bar != nil {
+		p.bar.Abort(true)
+		p.screen.Wait()
+	}
+}

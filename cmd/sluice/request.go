@@ -1,0 +1,127 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/sparql"
+)
+
+// request is a query or an update, with the flags that both have.
+type request struct {
+	kind     string // "query" or "update"
+	file     string
+	bindings []string
+	timeout  time.Duration
+
+	text    string               // set by read
+	options []sluice.QueryOption // set by read
+}
+
+func (r *request) addFlags(cmd *cobra.Command, kind string) {
+	r.kind = kind
+	flags := cmd.Flags()
+	flags.StringVar(&r.file, "file", "", "read the "+kind+" from `FILE`, or from standard input if that is -")
+	flags.StringArrayVar(&r.bindings, "bind", nil, "give a variable a value, spelled as in Turtle: `NAME=TERM` (repeatable)")
+	flags.DurationVar(&r.timeout, "timeout", 0, "stop the "+kind+" after a time `D`, such as 30s")
+}
+
+// read gets the text, from --file or else from the last argument, and returns the other arguments.
+func (r *request) read(cmd *cobra.Command, args []string) (rest []string, err error) {
+	switch {
+	case r.timeout < 0:
+		return nil, usage("--timeout is negative")
+	case r.file == "-":
+		r.text, err = readAll(cmd.Context(), cmd.InOrStdin())
+	case r.file != "":
+		var text []byte
+		text, err = os.ReadFile(r.file)
+		r.text = string(text)
+	case len(args) == 0:
+		return nil, usage("give the %s as the last argument, or with --file", r.kind)
+	default:
+		r.text, args = args[len(args)-1], args[:len(args)-1]
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the %s: %w", r.kind, err)
+	}
+	base, err := r.base()
+	if err != nil {
+		return nil, err
+	}
+	r.options = append(r.options, sluice.Base(base))
+	for _, binding := range r.bindings {
+		name, value, err := parseBinding(binding, base)
+		if err != nil {
+			return nil, usage("--bind %s: %w", binding, err)
+		}
+		r.options = append(r.options, sluice.Bind(name, value))
+	}
+	return args, nil
+}
+
+// base returns the URL of the file, or else that of the working folder.
+func (r *request) base() (string, error) {
+	if r.file != "" && r.file != "-" {
+		return iri.FromPath(r.file)
+	}
+	folder, err := iri.FromPath(".")
+	return strings.TrimSuffix(folder, "/") + "/", err
+}
+
+// readAll is [io.ReadAll] that an interrupt can leave. A read of a terminal cannot be cancelled,
+// so it is then left to end with the process.
+func readAll(ctx context.Context, r io.Reader) (string, error) {
+	var text []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = io.ReadAll(r)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return string(text), err
+	case <-ctx.Done():
+		return "", context.Cause(ctx)
+	}
+}
+
+// place adds to a syntax error where the text came from.
+func (r *request) place(err error) error {
+	if !errors.Is(err, sparql.ErrSyntax) {
+		return err
+	}
+	switch info, statErr := os.Stat(r.text); {
+	case r.file == "-":
+		return fmt.Errorf("standard input, %w", err)
+	case r.file != "":
+		return fmt.Errorf("%s, %w", r.file, err)
+	case statErr == nil && !info.IsDir():
+		return usage("the last argument must be the %s itself, and %s is a file: to read the %[1]s from it, use --file", r.kind, r.text)
+	}
+	return fmt.Errorf("the %s, %w", r.kind, err)
+}
+
+// inTime runs work under --timeout.
+func (r *request) inTime(ctx context.Context, work func(context.Context) error) error {
+	if r.timeout == 0 {
+		return work(ctx)
+	}
+	ctx, cancel := context.WithTimeout(ctx, r.timeout)
+	defer cancel()
+	err := work(ctx)
+	if ctx.Err() != nil && errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("the %s was stopped by --timeout after %v", r.kind, r.timeout)
+	}
+	return err
+}

@@ -1,0 +1,147 @@
+package main
+
+import (
+	"bufio"
+	"io"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/mattn/go-runewidth"
+
+	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+const (
+	sampleRows    = 1000                   // the most rows that are held back to find the widths
+	tablePatience = 250 * time.Millisecond // how long a row waits for more before it is shown
+	widestColumn  = 80                     // a longer cell is shown whole, and pushes its own row aside
+	gutter        = 2
+)
+
+// table prints rows for people as they come. The first rows set the widths of its columns.
+type table struct {
+	mu     sync.Mutex // the timer prints too
+	out    *bufio.Writer
+	timer  *time.Timer // set while there are rows to show
+	header []string
+	sample [][]string
+	widths []int // nil until the header is printed
+	rows   int64
+	err    error
+	ended  bool
+}
+
+func newTable(w io.Writer, columns []string) *table {
+	t := &table{out: bufio.NewWriterSize(w, 64<<10)}
+	for _, name := range columns {
+		t.header = append(t.header, printable("?"+name))
+	}
+	return t
+}
+
+// add takes a row, and does not keep it.
+func (t *table) add(row []rdf.Term) error {
+	cells := make([]string, len(row))
+	for i, term := range row {
+		cells[i] = cell(term)
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.rows++; t.widths != nil {
+		t.line(cells)
+	} else if t.sample = append(t.sample, cells); len(t.sample) == sampleRows {
+		t.begin()
+	}
+	if t.timer == nil {
+		t.timer = time.AfterFunc(tablePatience, t.show)
+	}
+	return t.err
+}
+
+func (t *table) show() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.timer = nil; !t.ended {
+		t.begin()
+		t.err = t.out.Flush()
+	}
+}
+
+// end prints what is left. Only a table whose rows did not end in a failure gets their count.
+func (t *table) end(failure error) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.ended = true; t.timer != nil {
+		t.timer.Stop()
+	}
+	if failure != nil {
+		_ = t.out.Flush() // it ends a line that was begun; the failure says more than its error could
+		return failure
+	}
+	t.begin()
+	t.line([]string{"(" + count(t.rows, "row") + ")"})
+	return t.out.Flush()
+}
+
+// begin fixes the widths and prints the header and the sample, unless that has been done.
+func (t *table) begin() {
+	if t.widths != nil {
+		return
+	}
+	t.widths = make([]int, len(t.header))
+	rule := make([]string, len(t.header))
+	for i, name := range t.header {
+		t.widths[i] = runewidth.StringWidth(name)
+		for _, cells := range t.sample {
+			t.widths[i] = max(t.widths[i], min(runewidth.StringWidth(cells[i]), widestColumn))
+		}
+		rule[i] = strings.Repeat("-", t.widths[i])
+	}
+	if len(t.header) > 0 {
+		t.line(t.header)
+		t.line(rule)
+	}
+	for _, cells := range t.sample {
+		t.line(cells)
+	}
+	t.sample = nil
+}
+
+// line prints cells at their columns. After a cell that is too wide, the next ones get back in line if they can.
+func (t *table) line(cells []string) {
+	if len(cells) == 0 {
+		return
+	}
+	line, at, column := t.out.AvailableBuffer(), 0, 0
+	for i, text := range cells {
+		if i > 0 {
+			column += t.widths[i-1] + gutter
+		}
+		if text == "" {
+			continue
+		}
+		for until := max(column, at+min(at, 1)*gutter); at < until; at++ {
+			line = append(line, ' ')
+		}
+		if line = append(line, text...); i < len(cells)-1 {
+			at += runewidth.StringWidth(text)
+		}
+	}
+	_, t.err = t.out.Write(append(line, '\n'))
+}
+
+// cell spells a term as in Turtle, with the prefix xsd: for datatypes.
+func cell(term rdf.Term) string {
+	if sparqlterm.IsBare(term) {
+		return term.Value()
+	}
+	text := term.String()
+	if local, isXSD := strings.CutPrefix(term.Datatype(), rdf.XSD); isXSD {
+		if quoted, isTyped := strings.CutSuffix(text, "<"+term.Datatype()+">"); isTyped {
+			text = quoted + "xsd:" + local
+		}
+	}
+	return printable(text)
+}

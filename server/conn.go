@@ -1,0 +1,72 @@
+package server
+
+import (
+	"context"
+	"net"
+)
+
+// httpBuffer is the size of the buffer that net/http puts before a connection. If that changes,
+// answers are still right, and cost one more system call.
+const httpBuffer = 4 << 10
+
+// conn joins writes that belong together. net/http cuts anything larger than its buffer in two,
+// which costs a second system call and wakes the client twice.
+//
+// HTTP/1 writes to a connection from one goroutine at a time, so it needs no lock.
+type conn struct {
+	*net.TCPConn
+	gathering bool
+	held      []byte
+}
+
+type connKey struct{}
+
+func withConn(ctx context.Context, c net.Conn) context.Context {
+	return context.WithValue(ctx, connKey{}, c)
+}
+
+func connOf(ctx context.Context) *conn {
+	c, _ := ctx.Value(connKey{}).(*conn)
+	return c
+}
+
+// gather makes a small write wait for the next one, or for release.
+func (c *conn) gather() { c.gathering = true }
+
+// release sends what is held, and ends gathering.
+func (c *conn) release() (err error) {
+	if c.gathering = false; len(c.held) > 0 {
+		_, err = c.TCPConn.Write(c.held)
+		c.held = c.held[:0]
+	}
+	return err
+}
+
+func (c *conn) Write(p []byte) (int, error) {
+	if len(c.held) > 0 {
+		held, both := len(c.held), net.Buffers{c.held, p}
+		c.held = c.held[:0]
+		n, err := both.WriteTo(c.TCPConn)
+		return max(int(n)-held, 0), err
+	}
+	if c.gathering && len(p) == httpBuffer { // a full buffer, so more is likely to follow
+		c.held = append(c.held, p...)
+		return len(p), nil
+	}
+	return c.TCPConn.Write(p)
+}
+
+// reset makes the closing of c an error to the client. In HTTP/1.0, which proxies still speak,
+// an orderly close is how a complete body ends.
+func (c *conn) reset() { _ = c.SetLinger(0) }
+
+// gatheringListener makes a conn of each TCP connection.
+type gatheringListener struct{ net.Listener }
+
+func (l gatheringListener) Accept() (net.Conn, error) {
+	c, err := l.Listener.Accept()
+	if tcp, ok := c.(*net.TCPConn); ok && err == nil {
+		return &conn{TCPConn: tcp}, nil
+	}
+	return c, err
+}
