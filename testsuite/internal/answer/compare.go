@@ -100,6 +100,15 @@ func Ranks(keys [][]rdf.Term) []int {
 	return ranks
 }
 
+// NoTies returns the ranks that keep each of n rows in its place.
+func NoTies(n int) []int {
+	ranks := make([]int, n)
+	for i := range ranks {
+		ranks[i] = i
+	}
+	return ranks
+}
+
 func tie(a, b []rdf.Term) bool {
 	for i := range a {
 		if a[i].Kind() == rdf.KindBlank && b[i].Kind() == rdf.KindBlank {

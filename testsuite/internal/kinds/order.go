@@ -56,15 +56,13 @@ func ranks(ctx context.Context, db *sluice.DB, query *algebra.Query, want answer
 		return nil, err
 	}
 	// Keys that have no value in any row would let every order pass, and more likely show a fault than a tie.
-	bound := func(row []rdf.Term) bool { return slices.ContainsFunc(row, func(t rdf.Term) bool { return !t.IsZero() }) }
+	bound := func(row []rdf.Term) bool {
+		return slices.ContainsFunc(row, func(t rdf.Term) bool { return !t.IsZero() })
+	}
 	if len(keys) >= len(want.Rows) && slices.ContainsFunc(keys, bound) {
 		return answer.Ranks(keys[:len(want.Rows)]), nil
 	}
-	exact := make([]int, len(want.Rows))
-	for i := range exact {
-		exact[i] = i
-	}
-	return exact, nil
+	return answer.NoTies(len(want.Rows)), nil
 }
 
 // computeKeys asks the store for keys that the answer does not show, from its first row on.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strconv"
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/rdf"
@@ -53,12 +54,8 @@ func expectedStore(e manifest.Entry) (answer.Answer, error) {
 		if err != nil {
 			return answer.Answer{}, err
 		}
+		manifest.PrefixBlanks(quads, strconv.Itoa(i)+"-")
 		for _, q := range quads {
-			for _, t := range []*rdf.Term{&q.Subject, &q.Object, &q.Graph} {
-				if t.Kind() == rdf.KindBlank { // Each file has its own blank nodes.
-					*t = rdf.Blank(fmt.Sprintf("f%d-%s", i, t.Value()))
-				}
-			}
 			if q.Graph.IsZero() {
 				q.Graph = g.name
 			}

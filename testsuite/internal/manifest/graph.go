@@ -2,22 +2,10 @@ package manifest
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/sluicedb/sluice/rdf"
 )
-
-// Collect returns all quads of a sequence, or its error.
-func Collect(quads iter.Seq2[rdf.Quad, error]) (all []rdf.Quad, _ error) {
-	for q, err := range quads {
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, q)
-	}
-	return all, nil
-}
 
 // Graph is a small document to walk through. It keeps the order of the text, and does not rely on the engine
 // under test.

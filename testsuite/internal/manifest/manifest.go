@@ -11,8 +11,6 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice/internal/iri"
-	"github.com/sluicedb/sluice/rdf"
-	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
 // The namespaces of the test vocabularies.
@@ -104,20 +102,4 @@ func (m *Manifest) Locate(name string) (File, error) {
 		return File{}, fmt.Errorf("<%s> is not a local file: %w", name, err)
 	}
 	return File{Path: filepath.Clean(path), IRI: m.Published(name)}, nil
-}
-
-// File is a document of a test suite.
-type File struct {
-	Path string
-	IRI  string // its base, and its name as a graph
-}
-
-// Quads reads the file in the RDF syntax that its extension stands for.
-func (f File) Quads() ([]rdf.Quad, error) {
-	r, err := syntax.Open(f.Path, syntax.WithBase(f.IRI))
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	return Collect(r.All())
 }

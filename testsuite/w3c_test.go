@@ -1,0 +1,61 @@
+package testsuite_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/goleak"
+
+	"github.com/sluicedb/sluice/testsuite"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+var suites = []struct {
+	name, manifest string
+	tests          int
+}{
+	{"N-Triples", "rdf/rdf11/rdf-n-triples", 70},
+	{"N-Quads", "rdf/rdf11/rdf-n-quads", 87},
+	{"Turtle", "rdf/rdf11/rdf-turtle", 313},
+	{"TriG", "rdf/rdf11/rdf-trig", 356},
+	{"RDF-XML", "rdf/rdf11/rdf-xml", 166},
+	{"SPARQL 1.0", "sparql/sparql10", 482},
+	{"SPARQL 1.1 Query", "sparql/sparql11/manifest-sparql11-query.ttl", 328},
+	{"SPARQL 1.1 Results", "sparql/sparql11/manifest-sparql11-results.ttl", 10},
+	{"SPARQL 1.1 Update", "sparql/sparql11/manifest-sparql11-update.ttl", 157},
+}
+
+func TestW3C(t *testing.T) {
+	root := os.Getenv("RDF_TESTS")
+	if root == "" {
+		total := 0
+		for _, suite := range suites {
+			total += suite.tests
+		}
+		stop := t.Skipf
+		if os.Getenv("CI") == "true" {
+			stop = t.Fatalf
+		}
+		stop(`RDF_TESTS is not set, so the %d tests of the W3C's RDF and SPARQL suites were not run. To get them:
+	git clone https://github.com/w3c/rdf-tests && git -C rdf-tests checkout ad541a5f
+	export RDF_TESTS=$PWD/rdf-tests`, total)
+	}
+	for _, suite := range suites {
+		t.Run(suite.name, func(t *testing.T) {
+			tests, err := testsuite.Load(filepath.Join(root, suite.manifest))
+			require.NoError(t, err, "RDF_TESTS must be the absolute path of a checkout of github.com/w3c/rdf-tests")
+			results, err := testsuite.Run(t.Context(), tests)
+			require.NoError(t, err)
+			for _, r := range results {
+				if r.Outcome != testsuite.Passed {
+					t.Errorf("%s %s: %s", r.Test.Name, r.Outcome, r.Detail)
+				}
+			}
+			assert.Equal(t, testsuite.Counts{Passed: suite.tests}, testsuite.Count(results), "the counts are those of rdf-tests at ad541a5f")
+		})
+	}
+}
