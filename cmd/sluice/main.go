@@ -80,7 +80,8 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("sluice {{.Version}}\n")
 	root.AddCommand(
-		loadCommand(), queryCommand(), explainCommand(), serveCommand(),
+		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), serveCommand(),
+		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
 	)
 	return root
 }

@@ -30,7 +30,7 @@ func (q *question) ask(cmd *cobra.Command, args []string, use func(*sluice.Resul
 		return err
 	}
 	if len(data) > 0 && len(q.inputs.data) == 0 {
-		return usage("unexpected argument %q: give one query, in quotes or with --file", data[0])
+		return q.request.unexpected(data[0])
 	}
 	q.inputs.data = append(q.inputs.data, data...)
 	options := q.request.options

@@ -125,3 +125,7 @@ func (r *request) inTime(ctx context.Context, work func(context.Context) error) 
 	}
 	return err
 }
+
+func (r *request) unexpected(arg string) error {
+	return usage("unexpected argument %q: give one %s, in quotes or with --file", arg, r.kind)
+}
