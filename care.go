@@ -1,6 +1,12 @@
 package sluice
 
-import "context"
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/sluicedb/sluice/rdf"
+)
 
 // Backup copies the store as it is now, with its history, to a new store in dir, which must be missing or empty.
 // Writers go on meanwhile. It also works on a store that is read-only or in memory.
@@ -36,4 +42,52 @@ func (db *DB) Stats() (Stats, error) {
 		Format: s.Format, Latest: Commit(s.Latest), Oldest: s.Oldest, Triples: s.Triples, Quads: s.Quads, Graphs: s.Graphs,
 		Terms: s.Terms, Blocks: s.Blocks, Overlay: s.Overlay, DiskBytes: s.DiskBytes, CacheBytes: s.Cached,
 	}, err
+}
+
+// EntityClass is a group of subjects of the default graph that have the same predicates, or, where those
+// are rare, similar ones. The optimizer plans with them.
+type EntityClass struct {
+	Number     int // valid until the classes are next built
+	Members    int64
+	Predicates []ClassPredicate
+}
+
+// ClassPredicate is what the members of an [EntityClass] have of one predicate.
+type ClassPredicate struct {
+	Predicate         rdf.Term
+	Subjects, Triples int64
+	Links             map[int]int64 // how many of the triples lead to each class, by its number
+}
+
+// EntityClasses returns the store's entity classes, the largest first.
+func (db *DB) EntityClasses(ctx context.Context) (all []EntityClass, err error) {
+	now, err := db.store.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	defer now.Release()
+	classes, err := now.Classes(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for number, class := range classes.All {
+		shown := EntityClass{Number: number, Members: class.Members}
+		for _, p := range class.Predicates {
+			predicate := ClassPredicate{Subjects: p.Subjects, Triples: p.Triples, Links: map[int]int64{}}
+			if predicate.Predicate, err = now.Dictionary().Term(p.ID); err != nil {
+				return nil, err
+			}
+			for _, link := range p.Links {
+				predicate.Links[int(link.To)] = link.Triples
+			}
+			if p.Triples > 0 {
+				shown.Predicates = append(shown.Predicates, predicate)
+			}
+		}
+		if class.Members > 0 {
+			all = append(all, shown)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b EntityClass) int { return cmp.Compare(b.Members, a.Members) })
+	return all, nil
 }

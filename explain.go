@@ -91,10 +91,10 @@ func (p *Plan) String() string {
 		p.write(&text, p.Root, "", "")
 	}
 	if p.Analyzed {
-		fmt.Fprintf(&text, "%d rows in %v; %d terms decoded, %d of them from the dictionary",
+		fmt.Fprintf(&text, "rows: %d; time: %v; terms decoded: %d, from the dictionary: %d",
 			p.Rows, p.Time.Round(time.Microsecond), p.Decoded, p.Read)
 		if p.Translated > 0 {
-			fmt.Fprintf(&text, "; %d translated", p.Translated)
+			fmt.Fprintf(&text, "; translated: %d", p.Translated)
 		}
 		text.WriteByte('\n')
 	}

@@ -48,6 +48,9 @@ func PrepareAlgebra(query *algebra.Query, options ...QueryOption) *Prepared {
 	return &Prepared{query, slices.Clone(options)}
 }
 
+// Form returns the kind of answer that the query gives.
+func (p *Prepared) Form() algebra.Form { return p.query.Form }
+
 // Execute runs a prepared query, with more options if given. Any error is that of its results.
 func (d dataset) Execute(ctx context.Context, query *Prepared, options ...QueryOption) *Results {
 	if query == nil || query.query == nil || query.query.Form > algebra.Describe {

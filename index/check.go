@@ -15,7 +15,7 @@ func (s *Store) Check(ctx context.Context) error {
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
 	return s.withHistory(func(h *history) error {
-		return pipeline.Run(ctx, h.now.checkPermutations, h.now.dict.Check, h.checkCommits)
+		return pipeline.Run(ctx, h.now.checkPermutations, h.now.dict.Check, h.checkCommits, h.now.checkClasses)
 	})
 }
 
@@ -64,6 +64,18 @@ func (s *Snapshot) checkPermutations(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func (s *Snapshot) checkClasses(ctx context.Context) error {
+	c, err := s.Classes(ctx)
+	if err != nil {
+		return err
+	}
+	spo, err := s.Run(SPO)
+	if err != nil {
+		return err
+	}
+	return c.Verify(ctx, spo)
 }
 
 func (s *Snapshot) isQuad(quad *blocks.Row, named bool) bool {

@@ -71,12 +71,12 @@ func (h *history) asOf(ctx context.Context, t uint64) (*Snapshot, error) {
 		return nil, err
 	}
 	// Undo from the present, or from the empty store that a later load found, whose changes are not stored.
-	from, over := h.now.commit.T, &overlay{under: h.now.Run}
+	from, over := h.now.commit.T, &overlay{under: h.now}
 	err = scanCommits(h, t+1, from, func(later record) error {
 		if !later.intoEmpty {
 			return context.Cause(ctx)
 		}
-		from, over.under = later.T-1, func(o Order) (*blocks.Run, error) { return blocks.Empty(h.now.Store().layout(o), nil), nil }
+		from, over.under = later.T-1, nothing{h.now.Store()}
 		return errFound
 	})
 	if err != nil && !errors.Is(err, errFound) {

@@ -137,6 +137,9 @@ func (l *load) finish(ctx context.Context) (Commit, error) {
 	c := record{Commit: l.from.commit.after(), intoEmpty: inDefault+inNamed == 0}
 	history := changeWriter{out: l.bulk.Table(false), t: c.T}
 	onNew := func(rows []blocks.Row) error {
+		for i := 0; i < len(rows) && home(&rows[i]) == SPO && len(l.added) < l.from.foldThreshold(); i++ {
+			l.added = append(l.added, blocks.Change{Row: rows[i], Added: true})
+		}
 		if c.Added += int64(len(rows)); c.intoEmpty {
 			return nil
 		}
@@ -174,7 +177,5 @@ func (l *load) finish(ctx context.Context) (Commit, error) {
 	c.Time, c.Bulk = l.from.commit.after().Time, true
 	putCommit(&l.rest, c)
 	putManifest(&l.rest, manifestLatest, c.T, dict.State())
-	return c.Commit, l.commit(c.T, func(b *base, _ *Snapshot, _ []blocks.Change) *Snapshot {
-		return b.snapshot(dict, c.Commit, nil)
-	})
+	return c.Commit, l.commit(ctx, c.Commit, dict)
 }

@@ -1,16 +1,32 @@
 package index
 
 import (
+	"context"
 	"sync"
 
 	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/classes"
 )
+
+// layer is what an overlay lies on: a base, a snapshot, or nothing.
+type layer interface {
+	Run(Order) (*blocks.Run, error)
+	Classes(context.Context) (*classes.Classes, error)
+}
+
+// nothing is the layer of an empty store.
+type nothing struct{ store *Store }
+
+func (n nothing) Run(o Order) (*blocks.Run, error) { return blocks.Empty(n.store.layout(o), nil), nil }
+
+func (nothing) Classes(context.Context) (*classes.Classes, error) { return classes.Empty(), nil }
 
 // overlay applies a growing log of changes to the runs under it. Each permutation is patched only when it
 // is read, and from its last patched version, so a commit pays for none but the one it checks.
 type overlay struct {
-	under  func(Order) (*blocks.Run, error)
-	latest [orders]struct {
+	under   layer
+	classes classState
+	latest  [orders]struct {
 		sync.Mutex
 		run *blocks.Run
 		log []blocks.Change
@@ -20,7 +36,7 @@ type overlay struct {
 // apply returns a run with a log applied. Of any two logs given to an overlay, one starts with the other.
 func (v *overlay) apply(o Order, log []blocks.Change) (*blocks.Run, error) {
 	if len(log) == 0 {
-		return v.under(o)
+		return v.under.Run(o)
 	}
 	latest := &v.latest[o]
 	latest.Lock()
@@ -29,7 +45,7 @@ func (v *overlay) apply(o Order, log []blocks.Change) (*blocks.Run, error) {
 
 	var err error
 	if run == nil {
-		if run, err = v.under(o); err != nil {
+		if run, err = v.under.Run(o); err != nil {
 			return nil, err
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/blocks"
 	"github.com/sluicedb/sluice/internal/kv"
 )
@@ -15,6 +16,8 @@ type rewrite struct {
 	bulk kv.Bulk
 	rest kv.Batch // the small records
 	runs [orders]*blocks.Run
+	// added lists the triples that a load adds to the default graph, until they are enough for a fold.
+	added []blocks.Change
 }
 
 func (s *Store) beginRewrite() (*rewrite, error) {
@@ -44,9 +47,9 @@ func (w *rewrite) permutation(ctx context.Context, o Order, additions blocks.Str
 	return err
 }
 
-// commit makes the new base durable, with the commits up to t in it, and then the latest one.
-// next gives the state that goes with it, from the latest state and the changes committed since w began.
-func (w *rewrite) commit(t uint64, next func(b *base, current *Snapshot, since []blocks.Change) *Snapshot) error {
+// commit makes the new base durable, and then the latest one. It holds the commits up to last, whose dictionary
+// is dict. Transactions that were committed since w began stay in the overlay.
+func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dictionary) error {
 	old := w.from.base
 	var garbage int64
 	for o, run := range w.runs {
@@ -57,7 +60,7 @@ func (w *rewrite) commit(t uint64, next func(b *base, current *Snapshot, since [
 		garbage += int64(deleted)
 		_ = run.Save(&w.rest)
 	}
-	putManifest(&w.rest, manifestFolded, t, nil)
+	putManifest(&w.rest, manifestFolded, last.T, nil)
 	w.rest.Sort()
 	if err := w.rest.Replay(w.bulk.Table(true)); err != nil {
 		return err
@@ -67,9 +70,13 @@ func (w *rewrite) commit(t uint64, next func(b *base, current *Snapshot, since [
 	}
 	// The write is durable, so it has succeeded. What follows fails only if the store has been closed.
 	old.garbage.Store(garbage)
-	if b, err := old.store.newBase(w.runs); err == nil {
+	if b, err := old.store.newBase(last.T, w.runs); err == nil {
+		w.renewClasses(ctx, b, dict)
 		old.store.publish(func(current *Snapshot) *Snapshot {
-			return next(b, current, slices.Clone(current.log[len(w.from.log):]))
+			if current.commit.T > last.T {
+				last, dict = current.commit, current.dict
+			}
+			return b.snapshot(dict, last, slices.Clone(current.log[len(w.from.log):]))
 		})
 	}
 	return nil

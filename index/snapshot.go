@@ -6,6 +6,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/classes"
 	"github.com/sluicedb/sluice/internal/kv"
 )
 
@@ -13,28 +14,35 @@ import (
 // so blocks that a later base deletes stay readable, and give back their space when the last user is gone.
 type base struct {
 	store   *Store
+	t       uint64 // of the last commit in it
 	reader  kv.Snapshot
 	runs    [orders]*blocks.Run
 	users   atomic.Int64
 	garbage atomic.Int64 // how many of its blocks the next base deleted
 	overlay overlay      // of the commits since
 	spreads sync.Map     // predicateKey to Spread
+
+	classesTurn turn
+	classes     *classes.Classes // nil until they are needed
 }
 
 // newBase makes a base, with one user, of runs that have been committed.
-func (s *Store) newBase(runs [orders]*blocks.Run) (*base, error) {
+func (s *Store) newBase(t uint64, runs [orders]*blocks.Run) (*base, error) {
 	reader, err := s.kv.Snapshot()
 	if err != nil {
 		return nil, err
 	}
-	b := &base{store: s, reader: reader}
+	b := &base{store: s, t: t, reader: reader, classesTurn: make(turn, 1)}
 	for o, run := range runs {
 		b.runs[o] = run.WithReader(reader)
 	}
-	b.overlay.under = func(o Order) (*blocks.Run, error) { return b.runs[o], nil }
+	b.overlay.under = b
 	b.users.Store(1)
 	return b, nil
 }
+
+// Run implements layer.
+func (b *base) Run(o Order) (*blocks.Run, error) { return b.runs[o], nil }
 
 func (b *base) snapshot(dict *dictionary.Dictionary, last Commit, log []blocks.Change) *Snapshot {
 	return &Snapshot{base: b, dict: dict, commit: last, overlay: &b.overlay, log: log}
@@ -48,6 +56,7 @@ type Snapshot struct {
 	overlay *overlay
 	log     []blocks.Change // quads, in the order in which they changed
 	runs    [orders]atomic.Pointer[blocks.Run]
+	classes atomic.Pointer[classes.Classes]
 }
 
 // Retain adds a user, who must call [Snapshot.Release]. Only a user may call it.

@@ -172,7 +172,7 @@ func (s *Store) recover() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	base, err := s.newBase(runs)
+	base, err := s.newBase(folded, runs)
 	if err != nil {
 		return nil, err
 	}

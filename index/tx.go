@@ -38,7 +38,7 @@ func (s *Store) Transact(ctx context.Context, stage func(context.Context, *Tx) e
 			return err
 		}
 		defer from.Release()
-		tx := &Tx{from: from, terms: from.dict.NewWriter(), overlay: &overlay{under: from.Run}}
+		tx := &Tx{from: from, terms: from.dict.NewWriter(), overlay: &overlay{under: from}}
 		defer func() { _ = tx.locked(func() error { tx.err = errTxEnded; return nil }) }()
 		if err := stage(ctx, tx); err != nil {
 			return err
@@ -153,7 +153,7 @@ func (tx *Tx) Atomically(stage func() error) error {
 	}
 	if err = stage(); err != nil {
 		_ = tx.locked(func() error {
-			tx.log, tx.pending, tx.overlay = before, nil, &overlay{under: tx.from.Run}
+			tx.log, tx.pending, tx.overlay = before, nil, &overlay{under: tx.from}
 			return nil
 		})
 	}
@@ -194,12 +194,18 @@ func (tx *Tx) commit(ctx context.Context) (Commit, error) {
 		return Commit{}, err
 	}
 	// A fold may have replaced the base since the transaction began, but not changed the quads.
+	var next *Snapshot
 	store.publish(func(current *Snapshot) *Snapshot {
-		next := current.base.snapshot(dict, c, append(current.log, changes...))
+		next = current.base.snapshot(dict, c, append(current.log, changes...))
 		if len(next.log) >= next.foldThreshold() {
 			store.upkeep.wake(store.tidy)
 		}
+		next.Retain()
 		return next
 	})
+	if next != nil {
+		next.keepClassesCurrent(ctx)
+		next.Release()
+	}
 	return c, nil
 }

@@ -109,9 +109,7 @@ func (s *Store) fold(ctx context.Context) error {
 			return err
 		}
 	}
-	return w.commit(w.from.commit.T, func(b *base, current *Snapshot, since []blocks.Change) *Snapshot {
-		return b.snapshot(current.dict, current.commit, since)
-	})
+	return w.commit(ctx, w.from.commit, w.from.dict)
 }
 
 // Compact folds the overlay, and gives back the space that no snapshot needs.
