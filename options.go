@@ -2,6 +2,7 @@ package sluice
 
 import (
 	"maps"
+	"net/http"
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
@@ -118,4 +119,16 @@ func AllowFolders(dirs ...string) QueryOption {
 // A redirect must stay among them. Without it, nothing reaches the network.
 func AllowHosts(hosts ...string) QueryOption {
 	return QueryOption{func(o *queryOptions) { o.Allowed.Hosts = append(o.Allowed.Hosts, hosts...) }}
+}
+
+// Transport sets what makes the requests of LOAD and SERVICE, for example to add credentials or to reuse
+// connections. Requests still go only to the hosts of [AllowHosts].
+func Transport(t http.RoundTripper) QueryOption {
+	return QueryOption{func(o *queryOptions) { o.Allowed.Transport = t }}
+}
+
+// QueryMemory sets the memory in which a query keeps rows, in bytes. Past it, sorts, hash joins, DISTINCT
+// and GROUP BY go on in temporary files, and what cannot fails with [ErrLimit]. The default is 1 GiB.
+func QueryMemory(bytes int64) QueryOption {
+	return QueryOption{func(o *queryOptions) { o.Settings.MemoryBytes = max(bytes, 1<<20) }}
 }

@@ -128,6 +128,8 @@ func (x *Execution) step(n *plan.Node) step {
 		s = x.closure(n, op)
 	case *plan.Lateral:
 		s = x.lateral(n, op)
+	case *plan.Service:
+		s = service(n, op)
 	case *plan.Filter:
 		s = filter(n, op)
 	case *plan.Extend:

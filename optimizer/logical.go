@@ -20,6 +20,7 @@ const (
 	kindMinus     // two children, in the graph v
 	kindFilter    // conditions on children[0] that may see unbound variables
 	kindExtend    // children[0], with v set to conditions[0]
+	kindService   // service
 	kindLateral   // children[0], and then op for each row
 	kindModifier  // op on children[0], evaluated by itself; conditions hold the EXISTS of op's expressions
 	kindSubstream // children[0], evaluated by itself
@@ -35,6 +36,7 @@ type node struct {
 	v          plan.Var
 	op         plan.Op
 	closure    *closure
+	service    *service
 	parts      []*part
 
 	certain  plan.Set // bound in every solution

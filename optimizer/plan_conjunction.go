@@ -18,8 +18,7 @@ func (p *planner) conjunction(n *node, in stream, g goal) stream {
 		}
 		next := 0
 		for i, operand := range operands {
-			a, b := operand.possible.Meets(in.possible), operands[next].possible.Meets(in.possible)
-			if a && !b || a == b && operand.size < operands[next].size {
+			if a, b := urgency(operand, in), urgency(operands[next], in); a > b || a == b && operand.size < operands[next].size {
 				next = i
 			}
 		}
@@ -36,6 +35,16 @@ func (p *planner) conjunction(n *node, in stream, g goal) stream {
 		inside := takeReady(&pending, in.certain.Union(operand.certain), false)
 		in = p.patterns(operand.patterns, inside, in, after.and(uses(pending)))
 	}
+}
+
+func urgency(operand *node, in stream) int {
+	switch {
+	case operand.kind == kindService && !operand.mentions.Minus(operand.possible).Within(in.possible):
+		return -1 // its endpoint is not bound yet
+	case operand.possible.Meets(in.possible):
+		return 1
+	}
+	return 0
 }
 
 // takeReady removes from pending the conditions whose variables are all bound, or else all of them.

@@ -38,6 +38,8 @@ func (p *planner) plan(n *node, in stream, g goal) stream {
 		return p.graphs(n, in, g)
 	case kindClosure:
 		return p.closure(n, in, g)
+	case kindService:
+		return p.service(n, in, g)
 	case kindLateral:
 		s := p.plan(n.children[0], in, g.and(n.certain)).binds(n.certain, n.possible)
 		return s.unordered(n.op, s.rows*10, s.rows*costLateral)

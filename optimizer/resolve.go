@@ -74,10 +74,7 @@ func (r *resolver) op(op algebra.Op) *node {
 	case *algebra.Graph:
 		return r.graphPattern(op)
 	case *algebra.Service:
-		if op.Silent {
-			return r.bgp(nil)
-		}
-		return r.invalid("SERVICE %v: Sluice does not send queries to other endpoints", op.Name)
+		return r.service(op)
 	case *plan.From:
 		inner := *r
 		inner.Request, inner.view = op.Request, r.newView(op.Request)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/builtin"
+	"github.com/sluicedb/sluice/internal/remote"
 )
 
 // Outer starts a branch.
@@ -83,6 +84,19 @@ type Lateral struct {
 }
 
 func (l *Lateral) reads(out Set) Set { return out.Without(l.Out...).With(l.In...) }
+
+// Service joins each input row with the solutions that another endpoint has for its values of Given.
+type Service struct {
+	Call     remote.Call
+	Endpoint Slot
+	Given    []Slot
+	Out      []Var
+	Silent   bool // whether a failed request leaves its rows as they are
+}
+
+func (s *Service) reads(out Set) Set {
+	return out.Without(s.Out...).WithSlots(s.Given...).WithSlots(s.Endpoint)
+}
 
 // Filter keeps the rows for which Expr is true.
 type Filter struct{ Expr *Expr }

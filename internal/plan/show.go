@@ -94,6 +94,8 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 		operator, detail = "Values", s.vars(op.Vars)
 	case *Lateral:
 		detail = "for each (" + s.vars(op.In) + ")"
+	case *Service:
+		detail = s.slot(op.Endpoint)
 	case *Translate:
 		detail = s.vars([]Var{op.From}) + [...]string{" into", " from", " as read from"}[op.Kind] + " store " + strconv.Itoa(op.Space+1)
 	case *Filter:

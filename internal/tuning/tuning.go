@@ -32,6 +32,7 @@ type Query struct {
 	BatchRows    int     // at most [MaxBatchRows]
 	ParallelCost float64 // the estimated nanoseconds of work from which more workers pay
 	SampleCost   float64 // and those from which a careful search for the plan pays
+	MemoryBytes  int64
 	Join         Join
 	Disabled     Rewrite
 }
@@ -41,7 +42,7 @@ const MaxBatchRows = 1024
 
 // DefaultQuery returns the default settings of a query.
 func DefaultQuery() Query {
-	return Query{Workers: runtime.GOMAXPROCS(0), BatchRows: MaxBatchRows, ParallelCost: 400e3, SampleCost: 300e3}
+	return Query{Workers: runtime.GOMAXPROCS(0), BatchRows: MaxBatchRows, ParallelCost: 400e3, SampleCost: 300e3, MemoryBytes: 1 << 30}
 }
 
 // Join chooses the algorithm that joins patterns.
@@ -65,6 +66,13 @@ const (
 	PushRanges
 	Multiplicities
 	TopRows
+	PushEqualities
+	EntityFilter
+	PivotScan
+	Intersections
+	BushyPlans
+	EarlyGrouping
+	Replanning
 
 	AllRewrites Rewrite = 1<<iota - 1
 )

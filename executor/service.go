@@ -1,0 +1,148 @@
+package executor
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// valuesPerRequest keeps a request within what public endpoints accept.
+const valuesPerRequest = 200
+
+func service(n *plan.Node, op *plan.Service) step {
+	return func(w *worker, next sink) sink {
+		s := &serviceJoin{op: op, w: w, out: w.newOutput(n.Out, op.Out, next)}
+		return s.push
+	}
+}
+
+type serviceJoin struct {
+	op  *plan.Service
+	w   *worker
+	out *output
+}
+
+// request is the distinct values of some input rows that have the same endpoint.
+type request struct {
+	endpoint id
+	values   [][]rdf.Term
+	rows     [][]int32 // for each of values
+}
+
+func (s *serviceJoin) push(in *batch.Batch) error {
+	s.out.n = 0
+	for _, r := range s.requests(in) {
+		if err := s.w.decoder.Flush(); err != nil {
+			return err
+		}
+		if err := s.send(in, r); err != nil {
+			return err
+		}
+	}
+	return s.w.decoder.Flush()
+}
+
+func (s *serviceJoin) requests(in *batch.Batch) (all []*request) {
+	slots := append([]plan.Slot{s.op.Endpoint}, s.op.Given...)
+	keys := make([][]id, in.Len)
+	rows := make([]int32, in.Len)
+	for row := range keys {
+		for _, slot := range slots {
+			keys[row] = append(keys[row], valueOf(slot, in, row))
+		}
+		rows[row] = int32(row)
+	}
+	slices.SortFunc(rows, func(a, b int32) int { return slices.Compare(keys[a], keys[b]) })
+	var r *request
+	for i, row := range rows {
+		if key := keys[row]; i == 0 || !slices.Equal(key, keys[rows[i-1]]) {
+			if r == nil || r.endpoint != key[0] || len(r.values) == valuesPerRequest {
+				r = &request{endpoint: key[0]}
+				all = append(all, r)
+			}
+			values := make([]rdf.Term, len(key)-1)
+			for k, x := range key[1:] {
+				// A blank node matches nothing elsewhere. It is sent as an IRI that does the same.
+				if values[k] = s.w.decoder.Term(x); x.Tag() == dictionary.TagBlank {
+					values[k] = rdf.IRI("urn:sluice:blank-node")
+				}
+			}
+			r.values, r.rows = append(r.values, values), append(r.rows, nil)
+		}
+		r.rows[len(r.rows)-1] = append(r.rows[len(r.rows)-1], row)
+	}
+	return all
+}
+
+// send makes one request. Its solutions stream on, unless it is silent: then they are held back
+// until it is known to have succeeded.
+func (s *serviceJoin) send(in *batch.Batch, r *request) error {
+	type solution struct {
+		rows   []int32
+		values []id
+	}
+	var held []solution
+	var downstream error
+	blanks, endpoint := map[string]id{}, s.w.decoder.Term(r.endpoint)
+	err := fault.Invalid("the endpoint is not an IRI")
+	if endpoint.Kind() == rdf.KindIRI {
+		err = s.op.Call.Ask(s.w.ctx, endpoint.Value(), r.values, func(row int, terms []rdf.Term) error {
+			if values := s.intern(terms, blanks); s.op.Silent {
+				held = append(held, solution{r.rows[row], values})
+			} else {
+				downstream = s.extend(in, r.rows[row], values)
+			}
+			return errors.Join(downstream, s.w.decoder.Flush())
+		})
+	}
+	switch {
+	case downstream != nil:
+		return downstream
+	case s.w.interrupted() != nil:
+		return s.w.interrupted()
+	case err != nil && !s.op.Silent:
+		return fmt.Errorf("SERVICE %v: %w", endpoint, err)
+	case err != nil:
+		held = []solution{{slices.Concat(r.rows...), make([]id, len(s.op.Out))}}
+	}
+	for _, h := range held {
+		if err := s.extend(in, h.rows, h.values); err != nil {
+			return err
+		}
+	}
+	return s.out.flush(in)
+}
+
+// intern gives IDs to a solution's terms. Its blank nodes are those of its response, and of nothing else.
+func (s *serviceJoin) intern(terms []rdf.Term, blanks map[string]id) []id {
+	values := make([]id, len(terms))
+	for i, t := range terms {
+		if t.Kind() != rdf.KindBlank {
+			values[i] = s.w.decoder.Intern(t)
+			continue
+		}
+		if blanks[t.Value()] == 0 {
+			blanks[t.Value()] = s.w.terms.NewBlank()
+		}
+		values[i] = blanks[t.Value()]
+	}
+	return values
+}
+
+func (s *serviceJoin) extend(in *batch.Batch, rows []int32, values []id) error {
+	for _, row := range rows {
+		for c, x := range values {
+			s.out.cols[c][s.out.n] = x
+		}
+		if err := s.out.added(in, row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
