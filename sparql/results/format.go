@@ -1,5 +1,5 @@
 // Package results writes and reads the answers of SELECT and ASK queries in the four standard formats,
-// a row at a time.
+// a row at a time, and writes them for spreadsheets.
 //
 // JSON, XML and TSV give back every term exactly as it was written. CSV keeps only text.
 //
@@ -22,6 +22,11 @@ const (
 	XML                    // https://www.w3.org/TR/rdf-sparql-XMLres/
 	CSV                    // https://www.w3.org/TR/sparql11-results-csv-tsv/#csv
 	TSV                    // https://www.w3.org/TR/sparql11-results-csv-tsv/#tsv
+
+	// SpreadsheetCSV is CSV to open in a spreadsheet, and cannot be read back. A value that would run as a formula,
+	// such as =1+1, gets an apostrophe before it, while numbers stay as they are. It starts with a byte-order mark.
+	// Its media type is that of CSV, and no extension or media type stands for it.
+	SpreadsheetCSV
 )
 
 type formatInfo struct {
@@ -35,13 +40,15 @@ var formats = [...]formatInfo{
 	XML:  {"XML", []string{"xml", "srx"}, []string{"application/sparql-results+xml", "application/xml", "text/xml"}},
 	CSV:  {"CSV", []string{"csv"}, []string{"text/csv"}},
 	TSV:  {"TSV", []string{"tsv"}, []string{"text/tab-separated-values"}},
+
+	SpreadsheetCSV: {"spreadsheet CSV", []string{"spreadsheet"}, []string{"text/csv"}},
 }
 
 func (f Format) known() bool { return f > 0 && int(f) < len(formats) }
 
 func (f Format) unknown() error { return fmt.Errorf("unknown result format %d", uint8(f)) }
 
-// String returns the format's name in capitals, such as "JSON".
+// String returns the format's name, such as "JSON".
 func (f Format) String() string {
 	if !f.known() {
 		return "unknown"
@@ -61,10 +68,13 @@ func (f Format) MediaType() string {
 // FormatOf returns the format that a file's extension stands for, in any letter case:
 // .srj or .json, .srx or .xml, .csv, .tsv.
 func FormatOf(filename string) (Format, bool) {
-	return FormatByName(strings.TrimPrefix(filepath.Ext(filename), "."))
+	if f, ok := FormatByName(strings.TrimPrefix(filepath.Ext(filename), ".")); f != SpreadsheetCSV {
+		return f, ok
+	}
+	return 0, false
 }
 
-// FormatByName returns the format with a name such as "json" or "srj", in any letter case.
+// FormatByName returns the format with a name such as "json", "srj" or "spreadsheet", in any letter case.
 func FormatByName(name string) (Format, bool) {
 	name = strings.ToLower(name)
 	return findFormat(func(f formatInfo) bool { return slices.Contains(f.names, name) })

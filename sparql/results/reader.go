@@ -96,6 +96,8 @@ func NewReader(r io.Reader, f Format) (*Reader, error) {
 		reader.decoder = &csvDecoder{lines: lines{in: text}}
 	case TSV:
 		reader.decoder = &tsvDecoder{lines: lines{in: text}}
+	case SpreadsheetCSV:
+		return nil, fmt.Errorf("%s can only be written", f)
 	default:
 		return nil, f.unknown()
 	}

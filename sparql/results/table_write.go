@@ -49,6 +49,10 @@ func (e *encoder) csvField(prefix, s string) {
 		e.buf = append(append(e.buf, prefix...), s...)
 		return
 	}
+	e.csvQuoted(prefix, s)
+}
+
+func (e *encoder) csvQuoted(prefix, s string) {
 	e.checkUTF8(s)
 	b := append(append(e.buf, '"'), prefix...)
 	for i := strings.IndexByte(s, '"'); i >= 0; i = strings.IndexByte(s, '"') {

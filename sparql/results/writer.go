@@ -63,6 +63,8 @@ func NewWriter(w io.Writer, f Format, vars []string) *Writer {
 		e.csvHead(vars)
 	case TSV:
 		e.tsvHead(vars)
+	case SpreadsheetCSV:
+		e.spreadsheetHead(vars)
 	default:
 		writer.err = f.unknown()
 	}
@@ -92,6 +94,8 @@ func (w *Writer) Write(row []rdf.Term) error {
 		at = e.csvRow(row)
 	case TSV:
 		at = e.tsvRow(row)
+	case SpreadsheetCSV:
+		at = e.spreadsheetRow(row)
 	}
 	e.rows++
 	if e.fault != nil {
@@ -155,7 +159,7 @@ func WriteBoolean(w io.Writer, f Format, value bool) error {
 		before, after = `{"head":{},"boolean":`, "}\n"
 	case XML:
 		before, after = xmlStart+"<head/>\n<boolean>", "</boolean>\n</sparql>\n"
-	case CSV:
+	case CSV, SpreadsheetCSV:
 		after = "\r\n"
 	case TSV:
 		after = "\n"
