@@ -22,6 +22,8 @@ type Plan struct {
 	Decoded    int64         `json:"decoded"`    // IDs that were turned into terms or values
 	Read       int64         `json:"read"`       // those of them that were read from a dictionary
 	Translated int64         `json:"translated"` // IDs that were looked up in another store
+	Memory     int64         `json:"memory"`     // the most bytes of rows that it kept at once
+	Spilled    int64         `json:"spilled"`    // bytes that it wrote to temporary files
 }
 
 // PlanNode is one operator. A row that stands for several equal solutions counts once.
@@ -58,7 +60,7 @@ func (r *Results) Analyze() (*Plan, error) {
 	}
 	counts := r.query.Terms.Counts()
 	p.Time, p.Decoded, p.Read, p.Translated = time.Since(start), counts.Decoded, counts.Read, counts.Translated
-	p.Root = r.planTree()
+	p.Root, p.Memory, p.Spilled = r.planTree(), r.query.Terms.Budget().Peak(), r.query.Terms.Budget().Spilled.Load()
 	return p, nil
 }
 
@@ -95,6 +97,9 @@ func (p *Plan) String() string {
 			p.Rows, p.Time.Round(time.Microsecond), p.Decoded, p.Read)
 		if p.Translated > 0 {
 			fmt.Fprintf(&text, "; translated: %d", p.Translated)
+		}
+		if p.Spilled > 0 {
+			fmt.Fprintf(&text, "; spilled: %d MiB", (p.Spilled+1<<20-1)>>20)
 		}
 		text.WriteByte('\n')
 	}

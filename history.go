@@ -10,6 +10,7 @@ import (
 
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/rdf"
@@ -113,7 +114,7 @@ func (db *DB) Changes(ctx context.Context, t uint64) iter.Seq2[Change, error] {
 		var d *materialize.Decoder
 		return db.store.Changes(ctx, t, func(now *index.Snapshot, c index.Commit, quads []blocks.Row, added bool) error {
 			if d == nil {
-				d = materialize.New(now.Dictionary()).Decoder()
+				d = materialize.New(new(budget.Budget), now.Dictionary()).Decoder()
 			}
 			d.Fail(context.Cause(ctx))
 			for _, row := range quads {

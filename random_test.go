@@ -24,6 +24,7 @@ func randomSettings(r *rand.Rand) tuning.Query {
 	s.ParallelCost, s.SampleCost = pick(r, 0, s.ParallelCost), pick(r, 0, s.SampleCost)
 	s.Join = pick(r, tuning.CheapestJoin, tuning.CheapestJoin, tuning.LookupJoin, tuning.HashJoin, tuning.MergeJoin)
 	s.Disabled = pick(r, 0, 0, tuning.AllRewrites, tuning.Rewrite(r.Uint32()), tuning.Rewrite(r.Uint32()))
+	s.Eager, s.MemoryBytes = r.IntN(3) == 0, pick(r, s.MemoryBytes, s.MemoryBytes, 1<<12)
 	return s
 }
 
@@ -95,6 +96,9 @@ func agree(t *testing.T, d Dataset, quads []rdf.Quad, q *algebra.Query, union bo
 	for _, s := range settings {
 		prepared := PrepareAlgebra(q, QueryOption{func(o *queryOptions) { o.Settings, o.UnionDefault = s, union }})
 		solutions, err := d.Execute(context.Background(), prepared).Collect()
+		if errors.Is(err, ErrLimit) && s.MemoryBytes < 1<<20 {
+			continue // computed values do not spill
+		}
 		if err != nil {
 			t.Fatalf("%v\n%v\n%+v", err, q, s)
 		}

@@ -4,6 +4,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/plan"
 )
 
@@ -16,7 +17,8 @@ func (x *Execution) closure(n *plan.Node, op *plan.Closure) step {
 		fresh = []plan.Var{op.To.Var}
 	}
 	return func(w *worker, next sink) sink {
-		c := &pathSearch{op: op, w: w, out: w.newOutput(n.Out, fresh, next), frontier: w.newBatch(), reached: hashtab.NewKeys(1, 0)}
+		c := &pathSearch{op: op, w: w, out: w.newOutput(n.Out, fresh, next), frontier: w.newBatch(), account: x.budget.Open()}
+		x.atEnd(func() { c.account.Hold(0) })
 		c.graphs, c.step = w.IDs(), branch(w, c.visit)
 		return c.push
 	}
@@ -31,7 +33,8 @@ type pathSearch struct {
 	graphs   []id
 
 	start, graph id // of the search whose state follows, which the next row continues if it has the same
-	reached      *hashtab.Keys
+	reached      hashtab.Seen
+	account      budget.Account
 	expanded     int // how many of the reached nodes have gone through the step; -1 if not even the start has
 }
 
@@ -65,15 +68,15 @@ func (c *pathSearch) push(in *batch.Batch) error {
 func (c *pathSearch) restart(start, graph id) {
 	c.reached.Reset()
 	if c.start, c.graph, c.expanded = start, graph, -1; c.op.Reflexive {
-		c.reached.Insert([][]id{{start}}, c.out.spare[:1])
+		c.reached.Add([]id{start})
 	}
 }
 
 // list extends a row by each node reached, as soon as it is.
 func (c *pathSearch) list(in *batch.Batch, row int) error {
 	for given := 0; ; {
-		for ; given < c.reached.Len(); given++ {
-			c.out.cols[0][c.out.n] = c.reached.Cols[0][given]
+		for ; given < len(c.reached.List); given++ {
+			c.out.cols[0][c.out.n] = c.reached.List[given]
 			if err := c.out.added(in, int32(row)); err != nil {
 				return err
 			}
@@ -86,9 +89,8 @@ func (c *pathSearch) list(in *batch.Batch, row int) error {
 
 // test keeps a row if its end is reached.
 func (c *pathSearch) test(in *batch.Batch, row int) error {
-	target, number := [][]id{{valueOf(c.op.To, in, row)}}, c.out.spare[:1]
-	for {
-		if c.reached.Find(target, number); number[0] != hashtab.Absent {
+	for target := valueOf(c.op.To, in, row); ; {
+		if c.reached.Has(target) {
 			return c.out.added(in, int32(row))
 		}
 		if more, err := c.advance(); !more || err != nil {
@@ -102,11 +104,11 @@ func (c *pathSearch) advance() (more bool, err error) {
 	nodes := []id{c.start}
 	switch {
 	case c.expanded < 0:
-		c.expanded = c.reached.Len()
-	case !c.op.Repeats || c.expanded == c.reached.Len():
+		c.expanded = len(c.reached.List)
+	case !c.op.Repeats || c.expanded == len(c.reached.List):
 		return false, nil
 	default:
-		nodes = c.reached.Cols[0][c.expanded:min(c.expanded+c.out.size, c.reached.Len())]
+		nodes = c.reached.List[c.expanded:min(c.expanded+c.out.size, len(c.reached.List))]
 		c.expanded += len(nodes)
 	}
 	c.frontier.Len, c.frontier.Cols[c.op.StepFrom] = len(nodes), nodes
@@ -121,6 +123,6 @@ func (c *pathSearch) advance() (more bool, err error) {
 }
 
 func (c *pathSearch) visit(b *batch.Batch) error {
-	c.reached.Insert([][]id{b.Col(c.op.StepTo)}, c.out.spare[:b.Len])
-	return nil
+	c.reached.Add(b.Col(c.op.StepTo))
+	return c.account.Need(c.reached.Bytes(), "the nodes that a path has reached")
 }

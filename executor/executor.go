@@ -15,6 +15,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/materialize"
@@ -38,12 +39,16 @@ type Execution struct {
 	settings *tuning.Query
 	now      time.Time
 	profile  *plan.Profile // nil unless the query is analyzed
-	width    int           // the number of columns of the running plan
+	budget   *budget.Budget
+
+	// Of the running plan:
+	width    int // the number of its columns, and one more for an operator's own use
+	cleanups *states[func()]
 }
 
 // New returns the execution of a query. If profile is not nil, it collects each node's rows and time.
 func New(settings *tuning.Query, terms *materialize.Materializer, profile *plan.Profile) *Execution {
-	return &Execution{terms: terms, settings: settings, now: time.Now(), profile: profile}
+	return &Execution{terms: terms, settings: settings, now: time.Now(), profile: profile, budget: terms.Budget()}
 }
 
 // Emit takes the columns of n result rows, where nil is unbound. They are valid until it returns.
@@ -51,7 +56,7 @@ type Emit func(cols [][]dictionary.ID, n int) error
 
 // Run runs a plan, and calls emit with its results, on the caller's goroutine.
 func (x Execution) Run(ctx context.Context, p *plan.Plan, emit Emit) error {
-	x.width = len(p.Names)
+	defer x.begin(p)()
 	if plan.Parallel(p.Root, x.settings) {
 		return x.exchange(ctx, p, emit)
 	}
@@ -66,13 +71,28 @@ func (x Execution) Run(ctx context.Context, p *plan.Plan, emit Emit) error {
 	})
 }
 
+// begin starts a plan. end frees what its operators keep.
+func (x *Execution) begin(p *plan.Plan) (end func()) {
+	x.width, x.cleanups = len(p.Names)+1, new(states[func()])
+	return func() {
+		for _, cleanup := range x.cleanups.all {
+			cleanup()
+		}
+	}
+}
+
+func (x *Execution) atEnd(cleanup func()) { x.cleanups.add(cleanup) }
+
 // chain runs the chain that ends at n.
 func (x *Execution) chain(ctx context.Context, n *plan.Node, open opener) error {
-	workers := 1
+	return x.run(ctx, n, x.workersFor(n), open)
+}
+
+func (x *Execution) workersFor(n *plan.Node) int {
 	if plan.Parallel(n, x.settings) {
-		workers = x.settings.Workers
+		return x.settings.Workers
 	}
-	return x.run(ctx, n, workers, open)
+	return 1
 }
 
 // run runs n and its inputs, with up to so many workers pushing into the sinks that open makes.
@@ -97,6 +117,8 @@ func (x *Execution) run(ctx context.Context, n *plan.Node, workers int, open ope
 		return x.sort(ctx, n, op, workers, open)
 	case *plan.Group:
 		return x.group(ctx, n, op, workers, open)
+	case *plan.Distinct:
+		return x.distinct(ctx, n, op, workers, open)
 	case *plan.Slice:
 		return x.slice(ctx, n, op, workers, open)
 	case *plan.Match:
@@ -140,8 +162,14 @@ func (x *Execution) step(n *plan.Node) step {
 		s = translate(n, op)
 	case *plan.Expand:
 		s = expand(n)
-	case *plan.Distinct:
-		s = distinct(n, op)
+	case *plan.Pivot:
+		s = pivot(n, op)
+	case *plan.Intersect:
+		s = x.intersection(n, op)
+	case *plan.EntityFilter:
+		s = entityFilter(n, op)
+	case *plan.Collapse:
+		s = collapse(n)
 	case *plan.Template:
 		s = template(n, op)
 	default:

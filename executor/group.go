@@ -1,116 +1,134 @@
 package executor
 
 import (
+	"cmp"
 	"context"
 	"slices"
-	"sync"
 
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/executor/internal/expr"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
+	"github.com/sluicedb/sluice/executor/internal/spill"
 	"github.com/sluicedb/sluice/internal/plan"
-	"github.com/sluicedb/sluice/materialize"
 )
 
-// grouping is the groups that one worker has seen, or all of them if an aggregate is serial.
-type grouping struct {
-	mu     sync.Mutex
-	keys   *hashtab.Keys
-	states []aggregate.State
-}
-
-func newGrouping(op *plan.Group) *grouping {
-	g := &grouping{keys: hashtab.NewKeys(len(op.Keys), 0)}
-	for i := range op.Aggregates {
-		g.states = append(g.states, aggregate.New(&op.Aggregates[i]))
-	}
-	return g
-}
-
-// number sets the group of each row, and makes room for the new groups.
-func (g *grouping) number(keys [][]id, groups []int32) {
-	if len(keys) == 0 {
-		clear(groups)
-		groups = groups[:min(len(groups), 1)]
-	}
-	g.keys.Insert(keys, groups)
-	for _, state := range g.states {
-		state.Grow(g.keys.Len())
-	}
-}
-
-func (g *grouping) merge(d *materialize.Decoder, other *grouping) {
-	groups := make([]int32, other.keys.Len())
-	g.number(other.keys.Cols, groups)
-	for i, state := range g.states {
-		state.Merge(d, other.states[i], groups)
-	}
-}
+// feed pushes rows into the sinks of an opener.
+type feed func(opener) error
 
 func (x *Execution) group(ctx context.Context, n *plan.Node, op *plan.Group, workers int, open opener) error {
-	all := newGrouping(op)
-	if op.Always {
+	// A row that is set aside has its keys first, and then whatever the aggregates read.
+	columns := plan.SetOf(plan.Weight)
+	for _, a := range op.Aggregates {
+		columns = columns.Union(a.Expr.Vars()).With(a.Over...)
+	}
+	g := &grouper{x, ctx, n, op, append(slices.Clone(op.Keys), columns.Without(op.Keys...).List()...), workers, open}
+	return g.run(func(into opener) error { return x.chain(ctx, n.Input, x.measureInput(n, into)) })
+}
+
+type grouper struct {
+	*Execution
+	ctx     context.Context
+	node    *plan.Node
+	op      *plan.Group
+	columns []plan.Var
+	workers int
+	open    opener
+}
+
+// run groups some rows. Each worker takes in new keys until its memory is full, and sets aside the rows of later
+// ones. Those go to the merged groups if they belong there, and else to partitions that are grouped in turn.
+func (g *grouper) run(input feed) error {
+	var parts states[*grouping]
+	var partitions *spill.Partitions
+	defer func() {
+		partitions.Close()
+		for _, part := range parts.all {
+			part.close()
+		}
+	}()
+	all := parts.add(g.newGrouping())
+	if g.op.Always {
 		all.number(nil, []int32{0})
 	}
-	serial := slices.ContainsFunc(op.Aggregates, func(a plan.Aggregate) bool { return aggregate.Serial(&a) })
-	var parts states[*grouping]
-	err := x.chain(ctx, n.Input, x.measureInput(n, func(w *worker) sink {
+	serial := slices.ContainsFunc(g.op.Aggregates, func(a plan.Aggregate) bool { return aggregate.Serial(&a) })
+	err := input(func(w *worker) sink {
 		if serial {
-			return w.groupInto(all, op)
+			return all.sink(w)
 		}
-		return w.groupInto(parts.add(newGrouping(op)), op)
-	}))
+		return parts.add(g.newGrouping()).sink(w)
+	})
 	if err != nil {
 		return err
 	}
 
-	stop, d := x.measureUntil(n), x.terms.Decoder()
-	for _, part := range parts.all {
-		if part.keys.Len() >= all.keys.Len() {
-			all, part = part, all
-		}
-		if all.merge(d, part); ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-	}
-	results := &batch.Table{Vars: slices.Clone(op.Keys), Cols: all.keys.Cols, Len: all.keys.Len()}
-	for i, state := range all.states {
-		results.Vars, results.Cols = append(results.Vars, op.Aggregates[i].Var), append(results.Cols, state.Results(d))
-	}
-	stop()
-	if err := d.Flush(); err != nil {
-		return err
-	}
-	return x.table(ctx, results, workers, open)
-}
-
-func (w *worker) groupInto(g *grouping, op *plan.Group) sink {
-	groups, _ := w.Indexes()
-	keys, values, inputs := make([][]id, len(op.Keys)), make([]*expr.Program, len(op.Aggregates)), make([]aggregate.Rows, len(op.Aggregates))
-	for i, a := range op.Aggregates {
-		if inputs[i].Cols = make([][]id, len(a.Over)); a.Expr != nil {
-			values[i], inputs[i].Cols = w.compile(a.Expr), make([][]id, 1)
-		}
-	}
-	return func(in *batch.Batch) error {
-		for i := range op.Aggregates {
-			a, rows := &op.Aggregates[i], &inputs[i]
-			switch rows.Groups, rows.Weights = groups[:in.Len], in.Col(plan.Weight); {
-			case a.Expr == nil:
-				in.Select(rows.Cols, a.Over)
-			case aggregate.WantsIDs(a):
-				rows.Cols[0] = values[i].IDs(in)
-			default:
-				rows.Values = values[i].Eval(in)
+	stop, results := g.measureUntil(g.node), &batch.Table{Vars: slices.Clone(g.op.Keys)}
+	err = g.work(g.ctx, func(w *worker) (err error) {
+		for _, part := range parts.all[1:] {
+			if part.keys.Len() >= all.keys.Len() {
+				all, part = part, all
+			}
+			if err := all.merge(w, part); err != nil {
+				return err
 			}
 		}
-		g.mu.Lock()
-		defer g.mu.Unlock()
-		g.number(in.Select(keys, op.Keys), groups[:in.Len])
-		for i, state := range g.states {
-			state.Add(w.decoder, &inputs[i])
+		if partitions, err = g.sortOut(w, all, parts.all); err != nil {
+			return err
 		}
-		return w.decoder.Flush()
+		results.Cols, results.Len = all.keys.Cols, all.keys.Len()
+		for i, state := range all.states {
+			results.Vars, results.Cols = append(results.Vars, g.op.Aggregates[i].Var), append(results.Cols, state.Results(w.decoder))
+		}
+		return nil
+	})
+	if stop(); err == nil {
+		err = g.table(g.ctx, results, g.workers, g.open)
 	}
+	all.close()
+	for i := 0; partitions != nil && i < len(partitions.Files) && err == nil; i++ {
+		err = g.run(func(into opener) error { return g.replay(g.ctx, g.columns, partitions.Files[i].Each, into) })
+		partitions.Files[i].Close()
+	}
+	return err
+}
+
+// sortOut goes through the rows that were set aside.
+func (g *grouper) sortOut(w *worker, all *grouping, parts []*grouping) (partitions *spill.Partitions, err error) {
+	for _, part := range parts {
+		if part.aside == nil || err != nil {
+			continue
+		}
+		if partitions == nil {
+			partitions = spill.NewPartitions(g.budget, len(g.columns), len(g.op.Keys), g.settings.BatchRows)
+		}
+		all.full, all.setAside = true, partitions.AddRow
+		err = part.aside.Each(w.asBatches(g.columns, all.sink(w)))
+		part.aside.Close()
+	}
+	return partitions, err
+}
+
+// asBatches turns rows of some variables into batches.
+func (w *worker) asBatches(vars []plan.Var, next sink) spill.Use {
+	b := w.newBatch()
+	return func(cols [][]id, n int) error {
+		for c, v := range vars {
+			b.Cols[v] = cols[c][:n]
+		}
+		b.Len = n
+		return cmp.Or(w.interrupted(), next(b))
+	}
+}
+
+// replay pushes rows that were spilled, on one worker.
+func (x *Execution) replay(ctx context.Context, vars []plan.Var, each func(spill.Use) error, open opener) error {
+	return x.work(ctx, func(w *worker) error { return each(w.asBatches(vars, open(w))) })
+}
+
+func (g *grouper) newGrouping() *grouping {
+	part := &grouping{grouper: g, keys: hashtab.NewKeys(len(g.op.Keys), 0), account: g.budget.Open()}
+	interrupted := func() error { return context.Cause(g.ctx) }
+	for i := range g.op.Aggregates {
+		part.states = append(part.states, aggregate.New(&g.op.Aggregates[i], g.budget, interrupted))
+	}
+	return part
 }

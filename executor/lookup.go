@@ -24,8 +24,7 @@ func match(n *plan.Node, of *plan.Access) step {
 		if len(keys) == 0 {
 			return l.cross
 		}
-		l.first, l.end = a.Run.BlockAt(a.Spans[0].From), a.Run.BlockAt(a.Spans[0].To-1)+1
-		l.block = l.first
+		l.cursor = newCursor(a.Run, a.Spans[0])
 		l.found, l.order = w.newMatches()
 		return l.push
 	}
@@ -33,10 +32,9 @@ func match(n *plan.Node, of *plan.Access) step {
 
 type lookup struct {
 	reader
-	w          *worker
-	keyVars    []plan.Var
-	first, end int // the blocks that hold the pattern
-	block      int // the one last searched
+	w       *worker
+	keyVars []plan.Var
+	cursor
 
 	order  []int32 // the input row of each probe, if they had to be sorted
 	sorted [4][]id // buffers for their keys
@@ -115,11 +113,7 @@ func (l *lookup) push(in *batch.Batch) error {
 // The first of them is probe number offset.
 func (l *lookup) search(in *batch.Batch, key blocks.Row, values []id, offset int, order []int32) error {
 	run, last := l.Run, l.prefix-1
-	if l.block > l.first && key.Less(run.Bound(l.block)) {
-		l.block = run.Find(&key, l.first, l.block)
-	} else {
-		l.block = run.FindNear(&key, l.block, l.end)
-	}
+	l.seek(&key)
 	for {
 		b, err := run.Block(l.block)
 		if err != nil {
@@ -127,7 +121,7 @@ func (l *lookup) search(in *batch.Batch, key blocks.Row, values []id, offset int
 		}
 		// Values below the next block's bound end in this block. One equal to it may go on in the next.
 		ending, here := len(values), len(values)
-		if next := l.block + 1; next < l.end && run.Bound(next).Shares(&key, last) {
+		if next := l.block + 1; l.continues(&key, last) {
 			ending = blocks.Gallop(values, 0, run.Bound(next)[last])
 			here = blocks.Gallop(values, ending, run.Bound(next)[last]+1)
 		}

@@ -89,12 +89,15 @@ func (s *serviceJoin) send(in *batch.Batch, r *request) error {
 	}
 	var held []solution
 	var downstream error
+	account := s.w.budget.Open()
+	defer account.Hold(0)
 	blanks, endpoint := map[string]id{}, s.w.decoder.Term(r.endpoint)
 	err := fault.Invalid("the endpoint is not an IRI")
 	if endpoint.Kind() == rdf.KindIRI {
 		err = s.op.Call.Ask(s.w.ctx, endpoint.Value(), r.values, func(row int, terms []rdf.Term) error {
 			if values := s.intern(terms, blanks); s.op.Silent {
 				held = append(held, solution{r.rows[row], values})
+				downstream = account.Need(int64(len(held)*(64+8*len(values))), "the answer of a silent SERVICE")
 			} else {
 				downstream = s.extend(in, r.rows[row], values)
 			}
@@ -104,8 +107,8 @@ func (s *serviceJoin) send(in *batch.Batch, r *request) error {
 	switch {
 	case downstream != nil:
 		return downstream
-	case s.w.interrupted() != nil:
-		return s.w.interrupted()
+	case s.w.interrupted() != nil || s.w.decoder.Flush() != nil:
+		return errors.Join(s.w.interrupted(), s.w.decoder.Flush())
 	case err != nil && !s.op.Silent:
 		return fmt.Errorf("SERVICE %v: %w", endpoint, err)
 	case err != nil:

@@ -15,10 +15,16 @@ func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, worke
 	for _, key := range op.Keys {
 		columns = columns.With(key.Var)
 	}
-	vars := columns.List()
-	var parts states[*batch.Table]
+	var parts states[*sorting]
+	all := parts.add(x.newSorting(columns.List(), op))
+	defer func() {
+		for _, part := range parts.all {
+			part.close()
+		}
+	}()
+	vars := all.rows.Vars
 	err := x.chain(ctx, n.Input, x.measureInput(n, func(w *worker) sink {
-		t := &topRows{w: w, op: op, rows: parts.add(batch.NewTable(vars))}
+		t := &topRows{w: w, sorting: parts.add(x.newSorting(vars, op))}
 		t.out = w.newOutput(columns, nil, t.add)
 		return t.push
 	}))
@@ -26,37 +32,25 @@ func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, worke
 		return err
 	}
 	stop := x.measureUntil(n)
-	rows := concatenate(vars, parts.all)
-	err = x.work(ctx, func(w *worker) error {
-		order := radix.Identity(make([]int32, rows.Len))
-		if op.ByID {
-			cols := make([][]id, len(op.Keys))
-			for i, key := range op.Keys {
-				cols[i] = rows.Col(key.Var)
-			}
-			w.sortRows(order, cols...)
-		} else if order = w.rank(rows, order, op.Keys, op.Limit); op.Limit >= 0 {
-			order = order[:min(op.Limit, int64(len(order)))]
-		}
-		rows.Keep(order)
-		return w.interrupted()
-	})
+	for _, part := range parts.all[1:] {
+		all.absorb(part)
+	}
+	err = all.finish(ctx)
 	if stop(); err != nil {
 		return err
 	}
 	if !op.ByID {
 		workers = 1
 	}
-	return x.table(ctx, rows, workers, open)
+	return all.push(ctx, workers, open)
 }
 
 // topRows collects one worker's rows for a sort. Under a limit it keeps only those that can still be among
 // the first, and turns the others away by their first key alone.
 type topRows struct {
-	w    *worker
-	op   *plan.Sort
-	rows *batch.Table
-	out  *output
+	w *worker
+	*sorting
+	out *output
 
 	cut      bool // whether rows have been dropped; then this is the first key of the last row that was kept:
 	cutID    id
@@ -87,7 +81,7 @@ func (t *topRows) add(in *batch.Batch) error {
 	t.rows.Add(in)
 	limit := t.op.Limit
 	if limit <= 0 || int64(t.rows.Len-t.w.settings.BatchRows)/2 < limit {
-		return nil
+		return t.makeRoom(t.w)
 	}
 	// Rows that tie in the first key all stay if there is room, so that later keys are decoded only at the end.
 	order := t.w.rank(t.rows, radix.Identity(make([]int32, t.rows.Len)), t.op.Keys[:1], limit)

@@ -54,6 +54,7 @@ func (w *worker) compile(e *plan.Expr) *expr.Program {
 func (w *worker) sortRows(rows []int32, cols ...[]id) {
 	if w.sorter == nil {
 		w.sorter = sorters.Get().(*radix.Sorter)
+		w.sorter.Stop = func() bool { return w.ctx.Err() != nil }
 	}
 	w.sorter.Sort(rows, cols...)
 }
@@ -66,6 +67,7 @@ func (x *Execution) work(ctx context.Context, job func(*worker) error) error {
 		w.charge(nil)
 	}
 	if w.Release(); w.sorter != nil {
+		w.sorter.Shrink()
 		sorters.Put(w.sorter)
 	}
 	if failure := w.decoder.Flush(); err == nil {
@@ -131,27 +133,4 @@ func (s *states[T]) add(state T) T {
 	defer s.mu.Unlock()
 	s.all = append(s.all, state)
 	return state
-}
-
-// collect runs the chain that ends at input, and returns some of its columns. The time is that of owner.
-func (x *Execution) collect(ctx context.Context, owner, input *plan.Node, vars []plan.Var) (*batch.Table, error) {
-	var parts states[*batch.Table]
-	err := x.chain(ctx, input, x.measureInput(owner, func(*worker) sink {
-		part := parts.add(batch.NewTable(vars))
-		return func(b *batch.Batch) error {
-			part.Add(b)
-			return nil
-		}
-	}))
-	return concatenate(vars, parts.all), err
-}
-
-func concatenate(vars []plan.Var, parts []*batch.Table) *batch.Table {
-	if len(parts) == 0 {
-		return batch.NewTable(vars)
-	}
-	for _, part := range parts[1:] {
-		parts[0].AddTable(part)
-	}
-	return parts[0]
 }

@@ -204,6 +204,9 @@ func (s *Store) publish(next func(current *Snapshot) *Snapshot) {
 	}
 }
 
+// TempDir returns the folder for work that outgrows memory, or "" for that of the system.
+func (s *Store) TempDir() string { return s.settings.TempDir }
+
 // Life returns a context that ends when the store is closed.
 func (s *Store) Life() context.Context { return s.life }
 

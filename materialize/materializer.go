@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -46,6 +47,8 @@ type Materializer struct {
 
 	mu           sync.RWMutex
 	own          []rdf.Term
+	bytes        int64 // of own and translations
+	account      budget.Account
 	ownIDs       map[rdf.Term]id
 	translations map[translation]id
 
@@ -54,8 +57,8 @@ type Materializer struct {
 
 // New returns the materializer of a query over the stores with these dictionaries. Versions of one dictionary
 // share a space.
-func New(dictionaries ...*dictionary.Dictionary) *Materializer {
-	m := &Materializer{freshSeed: rand.Uint64() >> 8}
+func New(b *budget.Budget, dictionaries ...*dictionary.Dictionary) *Materializer {
+	m := &Materializer{freshSeed: rand.Uint64() >> 8, account: b.Open()}
 	for _, d := range dictionaries {
 		if s := m.Space(d); s < 0 {
 			m.spaces = append(m.spaces, d)
@@ -125,9 +128,19 @@ func (m *Materializer) Intern(t rdf.Term) (dictionary.ID, error) {
 		}
 		x = inSpace(tag.ID(uint64(len(m.own))), ownSpace)
 		m.own, m.ownIDs[key] = append(m.own, t), x
+		err = m.grow(192+len(t.Value()), "the values that the query computes")
 	}
-	return x, nil
+	return x, err
 }
+
+// grow accounts for memory that is held until the query ends. mu is locked.
+func (m *Materializer) grow(bytes int, what string) error {
+	m.bytes += int64(bytes)
+	return m.account.Need(m.bytes, what)
+}
+
+// Budget returns the query's memory.
+func (m *Materializer) Budget() *budget.Budget { return m.account.Budget }
 
 // lookup returns the global ID of t if one of the first n spaces has it.
 func (m *Materializer) lookup(t rdf.Term, n int) (id, error) {

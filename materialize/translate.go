@@ -66,6 +66,7 @@ func (d *Decoder) translate(key translation) id {
 	if _, known := m.translations[key]; !known {
 		m.translations[key] = x
 		m.translated.Add(1)
+		d.Fail(m.grow(48, "the terms that the query's stores share"))
 	}
 	return x
 }

@@ -11,10 +11,14 @@ import (
 // Costs are nanoseconds for one row, as measured with warm caches. Only their ratios matter.
 const (
 	costScan     = 0.5
-	costCopy     = 3
+	costCopy     = 2
+	costColumn   = 0.7 // more, for each column
+	costCompare  = 2.5 // of two sorted lists, for each value
+	costArm      = 20  // of a pivot scan
+	costSubject  = 100 // and of reaching the rows of its subject
+	costList     = 25  // of finding one list for an intersection
 	costBuild    = 9
-	costProbe    = 4  // of a hash table with one key
-	costWideKey  = 10 // more, for several keys
+	costProbe    = 3
 	costSortKeys = 15 // of one batch of probes
 	costSort     = 25
 	costGroup    = 10
@@ -22,7 +26,8 @@ const (
 	costDecode   = 80
 	costLateral  = 20e3
 
-	costTable = 4e3 // for each hash table
+	costStep  = 700 // of setting up an operator
+	costTable = 8e3 // and a hash table
 
 	// filterSelectivity is the share of rows that a condition is taken to keep, unless it was counted.
 	filterSelectivity = 0.4
@@ -65,4 +70,17 @@ func costLookup(probes, rows float64, sorted, throughout bool) float64 {
 		cost += costSortKeys
 	}
 	return probes * cost
+}
+
+func costHashBuild(rows float64, keys int) float64 {
+	return costTable + rows*costBuild*float64(min(keys, 3))
+}
+
+// costHashProbe grows with the table, as that leaves the processor's caches, unless probes come in order.
+func costHashProbe(rows float64, keys int, sorted bool) float64 {
+	cost := costProbe + 5*float64(min(keys, 3)-1)
+	if !sorted {
+		cost += min(rows/100e3, 8) * float64(keys)
+	}
+	return cost
 }

@@ -1,6 +1,9 @@
 package optimizer
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/blocks"
 	"github.com/sluicedb/sluice/internal/plan"
@@ -48,56 +51,111 @@ func (s *shape) tested(pat *pattern, bound plan.Set) float64 {
 	return 0
 }
 
-// edge is the join of two patterns on one variable.
-type edge struct {
-	small, large int
-	v            plan.Var
+// estimateKey names the join of a pattern's position with some other patterns.
+type estimateKey struct {
+	pattern, position int
+	others            uint64
 }
 
-// selectivity returns the share of pattern i's rows that match one row of a plan, at one position.
-// The plan's values of that variable are taken to be like those of the smallest pattern that binds it.
-func (s *search) selectivity(from *partial, i, position int) float64 {
-	v, domain := s.patterns[i].slots[position].Var, s.shapes[i].domain[position]
-	for provider := range s.others[i][position].Intersect(from.done).All() {
-		k := int(provider)
-		guess := 1 / max(domain, s.shapes[k].domain[s.patterns[k].position(v)])
-		if s.samples == 0 {
-			return guess
-		}
-		return s.sampled(edge{min(i, k), max(i, k), v}, guess)
+// selectivity returns the share of pattern i's rows that match, at one position, a row of the join of others.
+func (s *search) selectivity(done plan.Set, i, position int) float64 {
+	v, others := s.patterns[i].slots[position].Var, s.facts[i].others[position].Intersect(done)
+	// The plan's values of the variable are taken to be like those of the smallest pattern that binds it.
+	provider, guess := -1, 1/s.facts[i].domain[position]
+	for k := range others.All() {
+		provider = int(k)
+		guess = min(guess, 1/s.facts[k].domain[s.patterns[k].position(v)])
+		break
 	}
-	return 1 / domain
+	useClasses := s.classes != nil && position == subjectAt && s.facts[i].plain
+	if s.samples == 0 && !useClasses {
+		return guess
+	}
+	key := estimateKey{i, position, others.Hash()}
+	selectivity, known := s.estimates[key]
+	if known {
+		return selectivity
+	}
+	fromTable := s.in.table != nil && s.in.certain.Has(v) && s.samples > 0
+	if useClasses && !fromTable {
+		selectivity = s.byClasses(i, others)
+	}
+	// Classes know predicates and not constants, so a join with a constant in it is sampled. The classes then only
+	// correct for the other patterns.
+	switch {
+	case fromTable:
+		selectivity = s.measure(s.sampleTable(v), i, position, guess)
+	case provider < 0 || s.samples == 0:
+		selectivity = cmp.Or(selectivity, guess)
+	case selectivity == 0:
+		selectivity = s.sampled(min(i, provider), max(i, provider), v, guess)
+	case s.patterns[i].vars.Len() < 2 || s.patterns[provider].vars.Len() < 2:
+		alone := cmp.Or(s.byClasses(i, plan.SetOf(plan.Var(provider))), selectivity)
+		selectivity *= s.sampled(min(i, provider), max(i, provider), v, alone) / alone
+	}
+	return s.remember(key, selectivity)
 }
 
-// sampled measures the selectivity of a join, by counting the matches of some rows of its smaller side.
-func (s *search) sampled(e edge, guess float64) float64 {
-	if known, ok := s.joins[e]; ok {
+func (s *search) remember(key estimateKey, selectivity float64) float64 {
+	if s.estimates == nil {
+		s.estimates = make(map[estimateKey]float64, 8*len(s.patterns))
+	}
+	s.estimates[key] = min(selectivity, 1)
+	return s.estimates[key]
+}
+
+// sampled measures the selectivity of the join of two patterns, with some rows of the smaller.
+func (s *search) sampled(small, large int, v plan.Var, guess float64) float64 {
+	key := estimateKey{large, -int(v), uint64(small)}
+	if known, ok := s.estimates[key]; ok {
 		return known
 	}
-	small, large := s.patterns[e.small], s.patterns[e.large]
-	selectivity := guess
-	if small.simple() && large.simple() && small.sources[0].space == large.sources[0].space {
-		values := s.sample(&small.sources[0], small.position(e.v))
-		target, position := large.sources[0], large.position(e.v)
-		target.key[position] = 1
-		order, _ := index.Best(target.named, target.constants(), [4]uint8{predicateAt: 2, subjectAt: 1})
-		run, matches := s.run(target.part, order), 0.0
-		for _, target.key[position] = range values {
-			span, err := run.Prefix(target.lead(order))
-			s.fail(err)
-			matches += float64(span.Len())
-		}
-		// A sample with no match shows only that matches are rare.
-		pairs := float64(len(values)) * large.count
-		if selectivity = min(matches/pairs, 1); matches == 0 {
-			selectivity = min(guess, 0.3*large.count/s.shapes[e.large].distinct[position]/pairs)
-		}
+	a, b := s.patterns[small], s.patterns[large]
+	if !a.simple() || !b.simple() || a.sources[0].space != b.sources[0].space {
+		return guess
 	}
-	if s.joins == nil {
-		s.joins = map[edge]float64{}
+	return s.remember(key, s.measure(s.sample(&a.sources[0], a.position(v)), large, b.position(v), guess))
+}
+
+// measure returns the share of pattern i's rows that have one of some values at a position, on average.
+func (s *search) measure(values []plan.ID, i, position int, guess float64) float64 {
+	pat := s.patterns[i]
+	if !pat.simple() || len(values) == 0 {
+		return guess
 	}
-	s.joins[e] = selectivity
-	return selectivity
+	target := pat.sources[0]
+	target.key[position] = 1
+	order, _ := index.Best(target.named, target.constants(), [4]uint8{predicateAt: 2, subjectAt: 1})
+	run, matches := s.run(target.part, order), 0.0
+	for _, target.key[position] = range values {
+		span, err := run.Prefix(target.lead(order))
+		s.fail(err)
+		matches += float64(span.Len())
+	}
+	if matches == 0 { // which shows only that matches are rare
+		return min(guess, 0.3/s.facts[i].distinct[position]/float64(len(values)))
+	}
+	return matches / float64(len(values)) / pat.count
+}
+
+// scattered returns the i-th of n positions from all over size rows. The offset within each stride varies,
+// so that periodic data cannot fool it, but is the same each time.
+func scattered(i, n int, size int64) int64 {
+	return int64(i)*size/int64(n) + int64(uint32(i+1)*2654435761)%(size/int64(n))
+}
+
+// sampleTable returns some values of a variable in the table from which the search starts.
+func (s *search) sampleTable(v plan.Var) []plan.ID {
+	t := s.in.table
+	c := slices.Index(t.Vars, v)
+	if c < 0 || t.Cols[c] == nil || !s.oneSpace {
+		return nil
+	}
+	values := make([]plan.ID, min(s.samples, t.Len))
+	for i := range values {
+		values[i] = t.Cols[c][scattered(i, len(values), int64(t.Len))]
+	}
+	return values
 }
 
 // sample returns the values at one position of rows from all over a source.
@@ -108,10 +166,8 @@ func (s *search) sample(src *source, position int) []plan.ID {
 		column++
 	}
 	values := make([]plan.ID, min(int64(s.samples), size))
-	stride := size / int64(len(values))
 	for i := range values {
-		// The offset within each stride is scattered, so that periodic data cannot fool it, but is the same each time.
-		row, err := run.At(src.span.From + int64(i)*size/int64(len(values)) + int64(uint32(i+1)*2654435761)%stride)
+		row, err := run.At(src.span.From + scattered(i, len(values), size))
 		s.fail(err)
 		values[i] = row[column]
 	}

@@ -22,6 +22,7 @@ type query struct {
 	decoder  *materialize.Decoder // also keeps the first error, after which the plan is thrown away
 	settings *tuning.Query
 	names    []string // of the columns
+	runStart Run      // nil in a nested plan
 	nested   bool     // whether its rows go on into another plan
 }
 
@@ -32,9 +33,14 @@ func newQuery(ctx context.Context, settings *tuning.Query, terms *materialize.Ma
 	}
 }
 
-// Plan plans a request. terms must know the dictionaries of all its sources.
-func Plan(ctx context.Context, request *plan.Request, terms *materialize.Materializer) (*plan.Plan, error) {
+// Run runs the start of a plan and returns its rows, or nil if there are more than limit.
+type Run func(ctx context.Context, start *plan.Plan, limit int) (*plan.Table, error)
+
+// Plan plans a request. It may run the first joins, to plan the rest with their true counts.
+// terms must know the dictionaries of all its sources.
+func Plan(ctx context.Context, request *plan.Request, terms *materialize.Materializer, run Run) (*plan.Plan, error) {
 	q := newQuery(ctx, &request.Settings, terms)
+	q.runStart = run
 	r := resolver{query: q, Request: request, scope: new(scope), view: q.newView(request)}
 	root := r.op(request.Op)
 	if request.Templates != nil {
@@ -66,6 +72,7 @@ var rewrites = []struct {
 }{
 	{tuning.HoistOptionals, hoistOptionals},
 	{tuning.PushFilters, pushFilters},
+	{tuning.PushEqualities, pushEqualities},
 }
 
 // finish rewrites and plans a logical tree whose results are columns.

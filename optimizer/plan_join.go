@@ -8,55 +8,67 @@ import (
 	"github.com/sluicedb/sluice/internal/plan"
 )
 
-// join joins in with connected patterns, whose variables it either always or never binds.
-func (p *planner) join(patterns []*pattern, conditions []*condition, in stream, g goal) stream {
-	s := p.newSearch(patterns, conditions, in, g)
-	var steps []*partial
-	for step := s.best(); step.before != nil; step = step.before {
-		steps = append(steps, step)
-	}
-	b := &joinBuilder{search: s, stream: in, pending: slices.Clone(conditions)}
-	for _, step := range slices.Backward(steps) {
-		b.add(step)
-	}
-	b.globalize(g.need, p.readOnly)
-	return p.filter(b.stream, b.pending)
-}
-
 // joinBuilder turns the steps that a search chose into plan nodes.
 type joinBuilder struct {
 	*search
+	steps   []*partial // those that are left
 	stream  stream
 	pending []*condition
 	spaces  spaces
 }
 
-func (b *joinBuilder) add(step *partial) {
-	pat, cost := b.patterns[step.pattern], step.cost-step.before.cost
-	need := b.goal.need
-	for i, later := range b.patterns {
-		if !step.done.Has(plan.Var(i)) {
-			need = need.Union(later.vars)
-		}
+// build makes the nodes of a plan, as far as some number of patterns.
+func (s *search) build(last *partial, patterns int) *joinBuilder {
+	b := &joinBuilder{search: s, stream: s.in, pending: slices.Clone(s.conditions), steps: make([]*partial, 0, len(s.patterns))}
+	for step := last; step.before != nil; step = step.before {
+		b.steps = append(b.steps, step)
 	}
-	if pat.simple() {
+	slices.Reverse(b.steps)
+	b.addUpTo(patterns)
+	return b
+}
+
+func (b *joinBuilder) addUpTo(patterns int) {
+	for ; len(b.steps) > 0 && b.steps[0].done.Len() <= patterns; b.steps = b.steps[1:] {
+		b.add(b.steps[0])
+	}
+}
+
+func (b *joinBuilder) finish() stream {
+	b.globalize(b.goal.need, b.readOnly)
+	return b.filter(b.stream, b.pending)
+}
+
+func (b *joinBuilder) add(step *partial) {
+	pat, need, cost := b.patterns[step.pattern], b.needed(step.done), step.cost-step.before.cost
+	switch {
+	case step.algorithm == byPivot:
+		b.pivot(step, need, cost)
+	case step.algorithm == byStar:
+		b.hashStar(step, need, cost)
+	case step.algorithm == byIntersection:
+		b.intersect(step, cost)
+	case pat.simple():
 		b.match(step, need, cost)
-	} else {
+	default:
 		b.globalize(pat.vars, plan.Set{})
 		b.stream = b.composite(pat, b.stream, goal{need: need, once: b.goal.once})
 	}
-	b.stream = b.stream.binds(pat.vars, plan.Set{})
-	b.stream.order = step.order
+	b.stream = b.stream.binds(step.bound, plan.Set{})
+	b.filterEntities(step)
 
 	ready := takeReady(&b.pending, b.stream.certain, false)
 	b.globalize(uses(ready), plan.Set{})
 	b.stream = b.filter(b.stream, ready)
-	b.stream.rows, b.stream.node.Rows = step.rows, step.rows
+	b.group(step)
+	if b.stream.order, b.stream.rows = step.order, step.rows; len(ready) > 0 {
+		b.stream.node.Rows = step.rows
+	}
 }
 
 func (b *joinBuilder) match(step *partial, need plan.Set, cost float64) {
 	pat, bound := b.patterns[step.pattern], step.before.bound
-	keys, bounds := pat.vars.Intersect(bound), b.ranges[step.pattern]
+	keys, bounds := pat.vars.Intersect(bound), b.facts[step.pattern].bounds
 	space := pat.sources[0].space
 	column := b.localize(pat.vars, keys, space)
 
@@ -71,7 +83,11 @@ func (b *joinBuilder) match(step *partial, need plan.Set, cost float64) {
 			}
 		}
 		access := b.access(pat, plan.Set{}, need.Union(keys), wish, bounds, column)
-		scan := unit().then(&plan.Match{Access: access}, float64(access.Rows()), float64(access.Rows())*costScan)
+		built := float64(access.Rows())
+		if position := pat.position(keys.List()[0]); keys.Len() == 1 && !pat.vars.Minus(keys).Meets(need) {
+			built = min(built, b.facts[step.pattern].distinct[position])
+		}
+		scan := unit().then(&plan.Match{Access: access}, built, built*costScan)
 		op := &plan.HashJoin{Build: scan.node, Once: b.goal.once}
 		for v := range pat.vars.All() {
 			if keys.Has(v) {
@@ -91,7 +107,7 @@ func (b *joinBuilder) match(step *partial, need plan.Set, cost float64) {
 	}
 	op := &plan.Match{Access: b.access(pat, keys, need, wish, bounds, column), Sorted: step.order.whole && step.algorithm != byScan}
 	if step.algorithm == bySort {
-		sort := &plan.Sort{Limit: -1, ByID: true}
+		sort := plan.SortByID()
 		for _, c := range op.Cols {
 			if c.Role == plan.Key {
 				sort.Keys = append(sort.Keys, plan.SortKey{Var: c.Var})

@@ -33,7 +33,9 @@ func (p *planner) plan(n *node, in stream, g goal) stream {
 	case kindUnion:
 		return fork(in, len(n.children), func(i int, in stream) stream { return p.plan(n.children[i], in, g) })
 	case kindTable:
-		return in.binds(n.certain, n.possible).then(n.op, n.size, n.size)
+		s := in.binds(n.certain, n.possible).then(n.op, n.size, n.size)
+		s.table = n.op.(*plan.Table)
+		return s
 	case kindGraphs:
 		return p.graphs(n, in, g)
 	case kindClosure:

@@ -52,7 +52,17 @@ func distinct(input *node, vars plan.Set) *node {
 		rows := distinct(input.children[0], vars)
 		return newModifier(rows, sort, rows.certain, rows.possible)
 	}
-	return newModifier(input, &plan.Distinct{Vars: vars.List()}, input.certain.Intersect(vars), vars)
+	return newModifier(input, &plan.Distinct{Vars: vars.List(), Ordered: isOrdered(input)}, input.certain.Intersect(vars), vars)
+}
+
+// isOrdered reports whether the rows of n come in the order of a sort.
+func isOrdered(n *node) bool {
+	for ; n.kind == kindModifier || n.kind == kindExtend; n = n.children[0] {
+		if _, sorts := n.op.(*plan.Sort); sorts {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *resolver) orderBy(op *algebra.OrderBy) *node {

@@ -8,7 +8,8 @@ type stream struct {
 	certain, possible plan.Set
 	rows, cost        float64
 	order             ordering
-	inBranch          bool // whether it starts at an Outer, so that only streaming operators can follow
+	table             *plan.Table // its rows, if it is nothing but those
+	inBranch          bool        // whether it starts at an Outer, so that only streaming operators can follow
 }
 
 // ordering says by which IDs rows are sorted. It guides costs only: no operator's result depends on it.
@@ -37,7 +38,7 @@ func unit() stream { return stream{rows: 1} }
 
 // then appends an operator that keeps the order of rows.
 func (s stream) then(op plan.Op, rows, cost float64) stream {
-	s.rows, s.cost = min(rows, unknownSize), s.cost+cost
+	s.rows, s.cost, s.table = min(rows, unknownSize), s.cost+cost, nil
 	s.node = &plan.Node{Op: op, Input: s.node, Rows: s.rows, Cost: s.cost}
 	return s
 }

@@ -151,7 +151,7 @@ func (e *editor) admit(triples []blocks.Change) {
 	for property := range groups(triples, 2) {
 		predicates = append(predicates, property[0].Row[1])
 	}
-	best := e.cells.get(triples[0].Row[0] - 1) % Max // subjects that come together tend to be alike
+	best := e.cells.get(triples[0].Row[0]-1) % Max // subjects that come together tend to be alike
 	if class := e.All[best]; len(class.Predicates) != len(predicates) || !class.declares(predicates) {
 		best = 0
 		for n, class := range e.All {

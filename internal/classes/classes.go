@@ -9,6 +9,7 @@ package classes
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/sluicedb/sluice/dictionary"
 )
@@ -26,6 +27,8 @@ type Classes struct {
 	All   []*Class // by number; the first is empty
 	Drift int64    // changes since they were built
 	cells cells
+
+	profiles sync.Map // predicate to *Profile
 }
 
 // Class is one entity class.

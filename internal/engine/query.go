@@ -7,6 +7,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/optimizer"
@@ -45,7 +46,11 @@ func (q *Query) Scope(ctx context.Context) (_ context.Context, end func()) {
 		dictionaries[i] = source.Snapshot.Dictionary()
 		contexts = append(contexts, source.Snapshot.Store().Life())
 	}
-	q.Terms = materialize.New(dictionaries...)
+	memory := &budget.Budget{Limit: q.Settings.MemoryBytes}
+	if len(q.Held) > 0 {
+		memory.TempDir = q.Held[0].Snapshot.Store().TempDir()
+	}
+	q.Terms = materialize.New(memory, dictionaries...)
 	ctx, cancel := pipeline.Within(ctx, contexts...)
 	return ctx, func() {
 		cancel()
@@ -56,17 +61,19 @@ func (q *Query) Scope(ctx context.Context) (_ context.Context, end func()) {
 // Prepare plans the query.
 func (q *Query) Prepare(ctx context.Context) (err error) {
 	if err = q.Terms.Check(); err == nil {
-		q.Plan, err = optimizer.Plan(ctx, &q.Request, q.Terms)
+		q.Plan, err = optimizer.Plan(ctx, &q.Request, q.Terms, q.execution().Collect)
 	}
 	return err
 }
+
+func (q *Query) execution() *executor.Execution { return executor.New(&q.Settings, q.Terms, q.Profile) }
 
 // IDs plans and runs the query, and gives its rows undecoded.
 func (q *Query) IDs(ctx context.Context, emit executor.Emit) error {
 	if err := q.Prepare(ctx); err != nil {
 		return err
 	}
-	return executor.New(&q.Settings, q.Terms, q.Profile).Run(ctx, q.Plan, emit)
+	return q.execution().Run(ctx, q.Plan, emit)
 }
 
 // Rows plans and runs the query, and gives the terms of n rows at a time, one row after the other.

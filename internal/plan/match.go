@@ -3,6 +3,7 @@ package plan
 import (
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/classes"
 )
 
 // Role is what an [Access] does with one column of a permutation.
@@ -75,6 +76,68 @@ type Match struct {
 
 func (m *Match) reads(out Set) Set { return out.Minus(m.Vars(Output)).Union(m.Vars(Key)) }
 
+// ExactRows returns at least the number of rows of n if it is a scan that gives each of its rows, and otherwise 0.
+func (n *Node) ExactRows() int64 {
+	if n != nil && n.Input == nil {
+		if m, ok := n.Op.(*Match); ok {
+			return min(m.Rows(), int64(2*n.Rows))
+		}
+	}
+	return 0
+}
+
+// Pivot joins each input row with a star of patterns on its Subject, which it reads together from SPO.
+type Pivot struct {
+	Run     *blocks.Run
+	Subject Var
+	Arms    []Arm
+	Once    bool // as in [Access]
+}
+
+// Arm is one pattern of a star. Its object is skipped, a constant or an output.
+type Arm struct {
+	Predicate ID
+	Object    Column
+}
+
+func (p *Pivot) reads(out Set) Set {
+	for _, arm := range p.Arms {
+		out = out.Without(arm.Object.Var)
+	}
+	return out.With(p.Subject)
+}
+
+// Intersect joins each input row with several patterns that lead from its variables to one new one.
+type Intersect struct {
+	Var  Var
+	Arms []ListArm
+}
+
+// ListArm is a pattern whose columns are a predicate, a key, and the variable of an [Intersect].
+type ListArm struct {
+	Access
+	// Table, unless it is nil, gives the same lists faster. Its rows are built in their order.
+	Table *HashJoin
+}
+
+func (s *Intersect) reads(out Set) Set {
+	for _, arm := range s.Arms {
+		if out = out.With(arm.Cols[1].Var); arm.Table != nil {
+			arm.Table.reads(Set{})
+		}
+	}
+	return out.Without(s.Var)
+}
+
+// EntityFilter drops the rows whose Var is in an entity class that lacks some predicates.
+type EntityFilter struct {
+	Var        Var
+	Predicates []ID
+	Filter     *classes.Filter
+}
+
+func (f *EntityFilter) reads(out Set) Set { return out.With(f.Var) }
+
 // HashJoin joins each input row with the compatible rows of an independent chain.
 type HashJoin struct {
 	Build *Node
@@ -84,6 +147,7 @@ type HashJoin struct {
 	// Overlap requires that some variable of Loose be bound on both sides, as MINUS does.
 	Overlap bool
 	Once    bool // as in [Access]
+	InOrder bool // whether the rows of each key must keep the order of the build side
 }
 
 func (h *HashJoin) reads(out Set) Set {

@@ -23,6 +23,7 @@ type Table struct {
 	Vars []Var
 	Cols [][]ID
 	Len  int
+	From *Node // the chain that gave them while the query was planned, if one did
 }
 
 func (*Table) reads(Set) Set { return Set{} }
@@ -121,6 +122,11 @@ type Expand struct{}
 
 func (*Expand) reads(out Set) Set { return out }
 
+// Collapse turns neighbouring rows that agree in all columns into one, with the sum of their weights.
+type Collapse struct{}
+
+func (*Collapse) reads(out Set) Set { return out }
+
 // Template gives, for each input row, each of Quads that is valid RDF, in the columns Out.
 // A constant Unbound as the graph is the default graph. The fifth column is passed on as it is.
 type Template struct {
@@ -136,7 +142,10 @@ func (t *Template) reads(Set) (in Set) {
 }
 
 // Distinct keeps the first row of each combination of Vars.
-type Distinct struct{ Vars []Var }
+type Distinct struct {
+	Vars    []Var
+	Ordered bool // whether the order of rows matters
+}
 
 func (d *Distinct) reads(Set) Set { return SetOf(d.Vars...) }
 
@@ -152,6 +161,15 @@ type Sort struct {
 	Limit int64
 	// ByID orders by ID instead, ascending, as a merge join needs.
 	ByID bool
+}
+
+// SortByID returns the sort by the IDs of some variables.
+func SortByID(vars ...Var) *Sort {
+	sort := &Sort{Limit: -1, ByID: true}
+	for _, v := range vars {
+		sort.Keys = append(sort.Keys, SortKey{Var: v})
+	}
+	return sort
 }
 
 // SortKey is one key of a [Sort].

@@ -53,6 +53,8 @@ func (s *shower) node(n *Node, stage, workers int) *Shown {
 	}
 	if join, ok := n.Op.(*HashJoin); ok && join.Build != nil {
 		shown.Inputs = append(shown.Inputs, s.chain(join.Build))
+	} else if table, ok := n.Op.(*Table); ok && table.From != nil {
+		shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(table.From)}
 	}
 	switch input := n.Input; {
 	case input == nil:
@@ -79,6 +81,19 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 			operator = "MergeJoin"
 		}
 		detail = s.access(&op.Access)
+	case *Pivot:
+		detail = "SPO [" + s.vars([]Var{op.Subject}) + "] " + join(op.Arms, " ; ", func(arm Arm) string {
+			return s.term(arm.Predicate).String() + " " + s.column(arm.Object)
+		})
+	case *Intersect:
+		detail = join(op.Arms, " and ", func(arm ListArm) string {
+			if arm.Table != nil {
+				return "hashed " + s.access(&arm.Access)
+			}
+			return s.access(&arm.Access)
+		})
+	case *EntityFilter:
+		detail = s.vars([]Var{op.Var}) + " has " + join(op.Predicates, " ", func(p ID) string { return s.term(p).String() })
 	case *HashJoin:
 		detail = "on (" + s.vars(slices.Concat(op.Keys, op.Loose)) + ")"
 	case *Apply:
@@ -145,14 +160,27 @@ func (s *shower) access(a *Access) string {
 	for c, position := range a.Order.Columns() {
 		col := a.Cols[c]
 		col.ID = materialize.Readable(col.ID, a.Space)
-		switch cells[position] = s.slot(col.Slot); col.Role {
-		case Skip:
-			cells[position] = "_"
-		case Key:
-			cells[position] = "[" + cells[position] + "]"
-		}
+		cells[position] = s.column(col)
 	}
 	return fmt.Sprintf("%v %s, of %d", a.Order, strings.Join(cells, " "), a.Rows())
+}
+
+func (s *shower) column(c Column) string {
+	switch c.Role {
+	case Skip:
+		return "_"
+	case Key:
+		return "[" + s.slot(c.Slot) + "]"
+	}
+	return s.slot(c.Slot)
+}
+
+func join[T any](items []T, separator string, show func(T) string) string {
+	texts := make([]string, len(items))
+	for i, item := range items {
+		texts[i] = show(item)
+	}
+	return strings.Join(texts, separator)
 }
 
 func (s *shower) expr(e *Expr) string {

@@ -119,6 +119,24 @@ func (s Set) Minus(t Set) Set {
 	return Set{s.low &^ t.low, combine(s, t, func(a, b uint64) uint64 { return a &^ b })}
 }
 
+// Hash returns a number that is the same for equal sets, and rarely for others.
+func (s Set) Hash() uint64 {
+	hash := s.low
+	for _, word := range s.high {
+		hash = hash*0x9e3779b97f4a7c15 + word
+	}
+	return hash
+}
+
+// Len returns the number of variables.
+func (s Set) Len() int {
+	n := bits.OnesCount64(s.low)
+	for _, word := range s.high {
+		n += bits.OnesCount64(word)
+	}
+	return n
+}
+
 // IsEmpty reports whether s has no variables.
 func (s Set) IsEmpty() bool { return s.low == 0 && len(s.high) == 0 }
 
@@ -143,7 +161,7 @@ func (s Set) All() iter.Seq[Var] {
 
 // List returns the variables in ascending order.
 func (s Set) List() []Var {
-	list := make([]Var, 0, bits.OnesCount64(s.low))
+	list := make([]Var, 0, s.Len())
 	for v := range s.All() {
 		list = append(list, v)
 	}

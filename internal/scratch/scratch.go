@@ -40,6 +40,21 @@ func (f *File) Append(record []byte) error {
 	return err
 }
 
+// Write appends bytes that are no record, for [File.ReadAt].
+func (f *File) Write(data []byte) error {
+	_, err := f.writer.Write(data)
+	return err
+}
+
+// Flush ends writing.
+func (f *File) Flush() error { return f.writer.Flush() }
+
+// ReadAt fills data from a position. It is safe for concurrent use.
+func (f *File) ReadAt(data []byte, position int64) error {
+	_, err := f.file.ReadAt(data, position)
+	return err
+}
+
 // Records ends writing. It returns a function that yields each record, valid until the next call, and then nil.
 func (f *File) Records() func() ([]byte, error) {
 	err := f.writer.Flush()

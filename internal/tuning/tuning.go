@@ -35,6 +35,7 @@ type Query struct {
 	MemoryBytes  int64
 	Join         Join
 	Disabled     Rewrite
+	Eager        bool // whether optimizations apply wherever they can, and not only where they pay
 }
 
 // MaxBatchRows is the size of the buffers that batches are made of.

@@ -10,6 +10,8 @@ import (
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/expr"
+	"github.com/sluicedb/sluice/executor/internal/spill"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/builtin"
 	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/plan"
@@ -42,7 +44,16 @@ type State interface {
 	Merge(d *decoder, other State, group []int32)
 	// Results returns the value of each group. It ends the state.
 	Results(d *decoder) []id
+	// Bytes returns the memory that the states take.
+	Bytes() int64
+	// Close frees any files. It can be called at any time.
+	Close()
 }
+
+// inMemory gives a state the Close of one that has no files.
+type inMemory struct{}
+
+func (inMemory) Close() {}
 
 // Serial reports whether the states of an aggregate cannot be merged, so that workers must share one.
 func Serial(a *plan.Aggregate) bool {
@@ -55,11 +66,11 @@ func WantsIDs(a *plan.Aggregate) bool {
 }
 
 // New returns the state of an aggregate, with no groups.
-func New(a *plan.Aggregate) State {
+func New(a *plan.Aggregate, b *budget.Budget, interrupted func() error) State {
 	var s State
 	switch {
 	case a.Custom != nil:
-		s = &general{create: a.Custom}
+		s = &general{create: a.Custom, interrupted: interrupted, account: b.Open()}
 	case a.Func == algebra.Count:
 		s = &count{all: a.Expr == nil, raw: a.Var == plan.Weight}
 	case a.Func == algebra.Sum:
@@ -67,7 +78,7 @@ func New(a *plan.Aggregate) State {
 	case a.Func == algebra.Avg:
 		s = &average{count: count{all: true}}
 	case a.Func == algebra.GroupConcat:
-		s = &general{create: func() builtin.Accumulator {
+		s = &general{concatenates: true, separator: len(a.Separator), interrupted: interrupted, account: b.Open(), create: func() builtin.Accumulator {
 			accumulator, _ := builtin.NewAccumulator(a.Func, a.Separator)
 			return accumulator
 		}}
@@ -81,7 +92,7 @@ func New(a *plan.Aggregate) State {
 	if a.Expr != nil {
 		width = 1
 	}
-	return newDistinct(s, width)
+	return &distinct{inner: s, account: b.Open(), pairs: spill.NewSet(b, width+1, batch.Max, interrupted)}
 }
 
 func grow[T any](s []T, n int) []T {
@@ -92,12 +103,15 @@ func grow[T any](s []T, n int) []T {
 }
 
 type count struct {
+	inMemory
 	all    bool // whether errors count too
 	raw    bool // whether the results are weights instead of integers
 	counts []id
 }
 
 func (c *count) Grow(groups int) { c.counts = grow(c.counts, groups) }
+
+func (c *count) Bytes() int64 { return 8 * int64(cap(c.counts)) }
 
 func (c *count) Add(d *decoder, rows *Rows) {
 	// Weights and counts stay below 2^63, so an overflow shows in the top bit before it can wrap.
@@ -143,11 +157,14 @@ func integer(d *decoder, n int64) id {
 
 // sum adds inline integers in machine words, and everything else, overflows included, as values.
 type sum struct {
+	inMemory
 	integers []int64
 	others   []xsd.Value // nil until there is one
 }
 
 func (s *sum) Grow(groups int) { s.integers = grow(s.integers, groups) }
+
+func (s *sum) Bytes() int64 { return 8*int64(cap(s.integers)) + 64*int64(cap(s.others)) }
 
 func (s *sum) addInteger(group int32, n int64) {
 	total := s.integers[group] + n
@@ -207,11 +224,14 @@ func (s *sum) Results(d *decoder) []id {
 }
 
 type average struct {
+	inMemory
 	sum   sum
 	count count
 }
 
 func (a *average) Grow(groups int) { a.sum.Grow(groups); a.count.Grow(groups) }
+
+func (a *average) Bytes() int64 { return a.sum.Bytes() + a.count.Bytes() }
 
 func (a *average) Add(d *decoder, rows *Rows) { a.sum.Add(d, rows); a.count.Add(d, rows) }
 
@@ -234,11 +254,14 @@ func (a *average) Results(d *decoder) []id {
 
 // pick is MIN, MAX or SAMPLE, whose result is one of their inputs.
 type pick struct {
+	inMemory
 	function algebra.Func
 	best     []id
 }
 
 func (p *pick) Grow(groups int) { p.best = grow(p.best, groups) }
+
+func (p *pick) Bytes() int64 { return 8 * int64(cap(p.best)) }
 
 func (p *pick) Add(d *decoder, rows *Rows) {
 	least, sample := p.function == algebra.Min, p.function == algebra.Sample
@@ -264,38 +287,3 @@ func (p *pick) Merge(d *decoder, other State, group []int32) {
 }
 
 func (p *pick) Results(*decoder) []id { return p.best }
-
-// general keeps an accumulator for each group.
-type general struct {
-	create       func() builtin.Accumulator
-	accumulators []builtin.Accumulator
-}
-
-func (g *general) Grow(groups int) {
-	for len(g.accumulators) < groups {
-		g.accumulators = append(g.accumulators, g.create())
-	}
-}
-
-func (g *general) Add(d *decoder, rows *Rows) {
-	for row, group := range rows.Groups {
-		g.accumulators[group].Add(rows.Values.Value(d, row, true), uint64(rows.Weights[row]))
-	}
-}
-
-func (*general) Merge(*decoder, State, []int32) { panic("aggregate: a serial state cannot be merged") }
-
-func (g *general) Results(d *decoder) []id {
-	results := make([]id, len(g.accumulators))
-	for group, accumulator := range g.accumulators {
-		results[group] = d.InternValue(accumulator.Result())
-	}
-	return results
-}
-
-// inBatches calls use for each stretch of n rows that fits a batch.
-func inBatches(n int, use func(from, to int)) {
-	for from := 0; from < n; from += batch.Max {
-		use(from, min(from+batch.Max, n))
-	}
-}

@@ -11,6 +11,8 @@ type Table struct {
 	Vars []plan.Var
 	Cols [][]ID // in the order of Vars
 	Len  int
+	// Reserve is how many rows to make room for at once.
+	Reserve int
 }
 
 // NewTable returns an empty table.
@@ -21,6 +23,18 @@ func (t *Table) Col(v plan.Var) []ID {
 	i := slices.Index(t.Vars, v)
 	t.Cols[i] = t.padded(i, t.Len)
 	return t.Cols[i]
+}
+
+// Has reports whether the column of a variable is there.
+func (t *Table) Has(v plan.Var) bool { return t.Cols[slices.Index(t.Vars, v)] != nil }
+
+// Select returns the columns of some variables.
+func (t *Table) Select(vars []plan.Var) [][]ID {
+	cols := make([][]ID, len(vars))
+	for i, v := range vars {
+		cols[i] = t.Col(v)
+	}
+	return cols
 }
 
 // padded returns column i, filled up to n cells with the value of an absent column.
@@ -40,7 +54,7 @@ func (t *Table) add(n int, col func(i int) []ID) {
 		if more := col(i); more != nil {
 			have := t.padded(i, t.Len)
 			if cap(have)-len(have) < n {
-				have = slices.Grow(have, max(n, len(have))) // append grows large slices by only a quarter
+				have = slices.Grow(have, max(n, len(have), t.Reserve)) // append grows large slices by only a quarter
 			}
 			t.Cols[i] = append(have, more...)
 		} else if t.Cols[i] != nil {

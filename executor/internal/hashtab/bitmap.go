@@ -4,7 +4,8 @@ import "math/bits"
 
 // Build numbers the keys in cols, which have n rows. It returns an index of them, the number of each row's key,
 // and how many keys there are.
-func Build(cols [][]id, n int) (index Index, numbers []int32, count int) {
+// Once stop says so, it returns early with no use for the results.
+func Build(cols [][]id, n int, stop func() bool) (index Index, numbers []int32, count int) {
 	numbers = make([]int32, n)
 	if len(cols) == 1 && n > 0 {
 		if b := newBitmap(cols[0]); b != nil {
@@ -12,8 +13,19 @@ func Build(cols [][]id, n int) (index Index, numbers []int32, count int) {
 			return b, numbers, b.count
 		}
 	}
-	keys := NewKeys(len(cols), n)
-	keys.Insert(cols, numbers)
+	if len(cols) == 2 && n > 0 {
+		if p := newPairs(cols, numbers, stop); p != nil {
+			return p, numbers, len(p.seconds)
+		}
+	}
+	const chunk = 1 << 16
+	keys, rest := NewKeys(len(cols), n), make([][]id, len(cols))
+	for from := 0; from < n && !stop(); from += chunk {
+		for c, col := range cols {
+			rest[c] = col[from:]
+		}
+		keys.Insert(rest, numbers[from:min(from+chunk, n)])
+	}
 	return keys, numbers, keys.Len()
 }
 

@@ -42,7 +42,8 @@ func mix(x uint64) uint64 {
 	return (x ^ x>>32) * 0xd6e8feb86659fd93
 }
 
-func hashRow(cols [][]id, row int) (hash uint64) {
+// Hash hashes the key in a row of cols, starting from a salt.
+func Hash(hash uint64, cols [][]id, row int) uint64 {
 	for _, col := range cols {
 		hash = mix(hash ^ uint64(col[row]))
 	}
@@ -58,6 +59,9 @@ func NewKeys(width, room int) *Keys {
 
 // Len returns the number of keys.
 func (k *Keys) Len() int { return k.count }
+
+// Bytes returns the memory that the table takes, or will once it next grows.
+func (k *Keys) Bytes() int64 { return int64(len(k.slots)) * int64(16+4*len(k.Cols)) * 3 / 2 }
 
 // Reset empties the table.
 func (k *Keys) Reset() {
@@ -126,7 +130,7 @@ func (k *Keys) Insert(cols [][]id, numbers []int32) {
 			hash = mix(uint64(cols[0][row]))
 			s = k.locateOne(hash)
 		} else {
-			hash = hashRow(cols, row)
+			hash = Hash(0, cols, row)
 			s = k.locate(hash, cols, row)
 		}
 		if numbers[row] = s.number - 1; s.number != 0 {
@@ -153,7 +157,7 @@ func (k *Keys) Find(cols [][]id, numbers []int32) {
 		return
 	}
 	for row := range numbers {
-		numbers[row] = k.locate(hashRow(cols, row), cols, row).number - 1
+		numbers[row] = k.locate(Hash(0, cols, row), cols, row).number - 1
 	}
 }
 

@@ -12,7 +12,21 @@ type id = batch.ID
 
 // Sorter holds the memory of one sort for the next. The zero value is ready.
 type Sorter struct {
+	// Stop, if it is set, is asked now and then. Once it says so, a sort leaves its rows in any order.
+	Stop         func() bool
 	items, spare []uint64
+}
+
+// chunk is how many items are moved between two calls of Stop.
+const chunk = 1 << 18
+
+func (s *Sorter) stopped(n int) bool { return n >= chunk && s.Stop != nil && s.Stop() }
+
+// Shrink lets go of all that is not worth keeping for another query.
+func (s *Sorter) Shrink() {
+	if s.Stop = nil; cap(s.items) > chunk {
+		s.items, s.spare = nil, nil
+	}
 }
 
 func less(cols [][]id, a, b int32) bool {
@@ -62,6 +76,9 @@ func (s *Sorter) Sort(rows []int32, cols ...[]id) {
 		return
 	}
 	for _, col := range slices.Backward(cols) {
+		if s.stopped(len(rows)) {
+			return
+		}
 		low, differing := col[rows[0]], id(0)
 		for _, row := range rows {
 			low, differing = min(low, col[row]), differing|(col[row]^col[rows[0]])
@@ -97,10 +114,15 @@ func (s *Sorter) sortHalf(rows []int32, col []id, low id, shift uint) {
 			counts[digit] = total
 			total += count
 		}
-		for _, item := range items {
-			next := &counts[item>>at&mask]
-			spare[*next] = item
-			*next++
+		for part := range slices.Chunk(items, chunk) {
+			if s.stopped(len(items)) {
+				return
+			}
+			for _, item := range part {
+				next := &counts[item>>at&mask]
+				spare[*next] = item
+				*next++
+			}
 		}
 		items, spare, first = spare, items, first+width
 	}

@@ -1,0 +1,94 @@
+package sluice
+
+import (
+	"context"
+	"flag"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/sparql/results"
+)
+
+var (
+	benchStore   = flag.String("store", "", "the folder of the store for the benchmarks")
+	benchQueries = flag.String("queries", "", "a pattern for the query files of the benchmarks")
+	benchOff     = flag.String("off", "", "optimizations to turn off, with commas")
+)
+
+var rewriteNames = map[string]tuning.Rewrite{
+	"filters": tuning.PushFilters, "optionals": tuning.HoistOptionals, "ranges": tuning.PushRanges,
+	"multiplicities": tuning.Multiplicities, "top": tuning.TopRows, "equalities": tuning.PushEqualities,
+	"entities": tuning.EntityFilter, "pivot": tuning.PivotScan, "cycles": tuning.Intersections,
+	"bushy": tuning.BushyPlans, "grouping": tuning.EarlyGrouping, "replan": tuning.Replanning,
+}
+
+// eachQuery runs a benchmark for each query file, on the store.
+func eachQuery(b *testing.B, run func(b *testing.B, db *DB, text string, option QueryOption)) {
+	files, err := filepath.Glob(*benchQueries)
+	require.NoError(b, err)
+	if *benchStore == "" || len(files) == 0 {
+		b.Skip("needs -store and -queries; see docs/performance.md")
+	}
+	var off tuning.Rewrite
+	for name := range strings.FieldsFuncSeq(*benchOff, func(r rune) bool { return r == ',' }) {
+		require.Contains(b, rewriteNames, name)
+		off |= rewriteNames[name]
+	}
+	db := onDisk(b, *benchStore, ReadOnly())
+	for _, file := range files {
+		text, err := os.ReadFile(file)
+		require.NoError(b, err)
+		b.Run(strings.TrimSuffix(filepath.Base(file), ".rq"), func(b *testing.B) {
+			run(b, db, string(text), tuned(func(s *tuning.Query) { s.Disabled = off }))
+		})
+	}
+}
+
+// warm measures work after one run that fills the caches.
+func warm(b *testing.B, work func() error) {
+	require.NoError(b, work())
+	for b.Loop() {
+		if err := work(); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+func answer(db *DB, text string, options ...QueryOption) error {
+	r, err := db.Query(context.Background(), text, options...)
+	if err != nil {
+		return err
+	}
+	return r.Write(io.Discard, results.JSON)
+}
+
+// BenchmarkQuery measures a query from its text to its JSON.
+func BenchmarkQuery(b *testing.B) {
+	eachQuery(b, func(b *testing.B, db *DB, text string, option QueryOption) {
+		warm(b, func() error { return answer(db, text, option) })
+		if r, err := db.Query(context.Background(), text, option); err == nil && testing.Verbose() {
+			plan, err := r.Analyze()
+			require.NoError(b, err)
+			b.Log("\n", plan)
+		}
+	})
+}
+
+// BenchmarkPlan measures a query from its text to its plan.
+func BenchmarkPlan(b *testing.B) {
+	eachQuery(b, func(b *testing.B, db *DB, text string, option QueryOption) {
+		warm(b, func() error {
+			r, err := db.Query(context.Background(), text, option, tuned(func(s *tuning.Query) { s.Disabled |= tuning.Replanning }))
+			if err != nil {
+				return err
+			}
+			return r.run(r.query.Prepare)
+		})
+	})
+}

@@ -1,0 +1,51 @@
+package executor
+
+import "github.com/sluicedb/sluice/internal/blocks"
+
+// cursor is a place among some blocks of a run. Moving it a little forward is cheap.
+type cursor struct {
+	run        *blocks.Run
+	first, end int
+	block      int
+	joined     []id // a list that spans blocks
+}
+
+// newCursor returns a cursor on the blocks of a span, which is not empty.
+func newCursor(run *blocks.Run, s blocks.Span) cursor {
+	first := run.BlockAt(s.From)
+	return cursor{run: run, first: first, end: run.BlockAt(s.To-1) + 1, block: first}
+}
+
+// seek moves to the block in which a row belongs.
+func (c *cursor) seek(key *blocks.Row) {
+	if c.block > c.first && key.Less(c.run.Bound(c.block)) {
+		c.block = c.run.Find(key, c.first, c.block)
+	} else {
+		c.block = c.run.FindNear(key, c.block, c.end)
+	}
+}
+
+// continues reports whether the next block may have rows that share n columns with key.
+func (c *cursor) continues(key *blocks.Row, n int) bool {
+	return c.block+1 < c.end && c.run.Bound(c.block+1).Shares(key, n)
+}
+
+// list returns the third column of the rows that start with two IDs. It is valid until the next call.
+func (c *cursor) list(first, second id) ([]id, error) {
+	key := blocks.Row{first, second}
+	c.seek(&key)
+	for c.joined = c.joined[:0]; ; c.block++ {
+		b, err := c.run.Block(c.block)
+		if err != nil {
+			return nil, err
+		}
+		from, to := b.Narrow(&key, 2)
+		more := c.continues(&key, 2)
+		if !more && len(c.joined) == 0 {
+			return b.Cols[2][from:to], nil
+		}
+		if c.joined = append(c.joined, b.Cols[2][from:to]...); !more {
+			return c.joined, nil
+		}
+	}
+}

@@ -1,0 +1,111 @@
+package optimizer
+
+import (
+	"github.com/sluicedb/sluice/internal/classes"
+	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+)
+
+func (s *search) loadClasses() {
+	if s.classes == nil && s.oneSpace && !s.patterns[0].sources[0].named {
+		var err error
+		s.classes, err = s.patterns[0].sources[0].snapshot.Classes(s.ctx)
+		s.fail(err)
+	}
+}
+
+func (s *search) profile(i int) *classes.Profile {
+	return s.classes.Profile(s.patterns[i].sources[0].key[predicateAt])
+}
+
+// mixture is how the values of a variable are spread over the entity classes.
+type mixture [classes.Max]float32
+
+// mixtureOf returns the mixture of v in the join of some patterns. It starts from the links of one that leads
+// to v, or else from all subjects, and weighs each class by the triples that its members have for the others.
+// It reports whether any of the patterns tells something.
+func (s *search) mixtureOf(v plan.Var, patterns plan.Set, m *mixture) (known bool) {
+	for n, class := range s.classes.All {
+		m[n] = float32(class.Members)
+	}
+	for i := range patterns.All() {
+		if s.facts[i].plain && s.patterns[i].slots[objectAt].Var == v {
+			*m, known = s.profile(int(i)).Into, true
+			break
+		}
+	}
+	for i := range patterns.All() {
+		if s.facts[i].plain && s.patterns[i].slots[subjectAt].Var == v {
+			each, total := &s.profile(int(i)).PerMember, float32(0)
+			for n := range m {
+				m[n] *= each[n]
+				total += m[n]
+			}
+			for n := 0; n < len(m) && total > 0; n++ { // only the proportions matter, and they must not overflow
+				m[n] /= total
+			}
+			known = true
+		}
+	}
+	return known
+}
+
+// mean returns the mean of a figure for each class.
+func (m *mixture) mean(of *[classes.Max]float32) float64 {
+	var sum, total float32
+	for n, weight := range m {
+		sum, total = sum+weight*of[n], total+weight
+	}
+	return float64(sum / max(total, 1e-30))
+}
+
+// byClasses returns the selectivity of pattern i on its subject after some other patterns, or 0 if the classes
+// do not tell. Unlike a guess from counts, it knows which predicates come together.
+func (s *search) byClasses(i int, after plan.Set) float64 {
+	var m mixture
+	if !s.mixtureOf(s.patterns[i].slots[subjectAt].Var, after, &m) {
+		return 0
+	}
+	profile := s.profile(i)
+	return max(m.mean(&profile.PerMember), 1e-6) / max(profile.Triples, 1)
+}
+
+// filterEntities drops, before any join on it, each value of a newly bound variable whose class lacks a predicate
+// that the rest of its star needs.
+func (b *joinBuilder) filterEntities(step *partial) {
+	if b.classes == nil || !b.settings.Uses(tuning.EntityFilter) || b.stream.rows < 256*b.favour() {
+		return
+	}
+	for v := range step.bound.Minus(step.before.bound).All() {
+		var predicates []plan.ID
+		for i, pat := range b.patterns {
+			if b.facts[i].plain && pat.slots[subjectAt].Var == v && !step.done.Has(plan.Var(i)) {
+				predicates = append(predicates, pat.sources[0].key[predicateAt])
+			}
+		}
+		var m mixture
+		if len(predicates) == 0 || !b.mixtureOf(v, step.done, &m) {
+			continue
+		}
+		op := &plan.EntityFilter{Var: v, Predicates: predicates, Filter: b.classes.Filter(predicates)}
+		var passes [classes.Max]float32
+		for n := range passes {
+			if op.Filter.Passes(n) {
+				passes[n] = 1
+			}
+		}
+		if share := m.mean(&passes); share*b.favour() < 0.6 && (len(predicates) > 1 || !b.hashesNext(step, v) || b.settings.Eager) {
+			b.stream = b.stream.then(op, b.stream.rows*share, b.stream.rows*costCopy)
+		}
+	}
+}
+
+// hashesNext reports whether the step after one is a hash join on v, which tests as cheaply as a filter.
+func (b *joinBuilder) hashesNext(step *partial, v plan.Var) bool {
+	for _, next := range b.steps {
+		if next.before == step {
+			return next.algorithm == byHash && b.patterns[next.pattern].vars.Has(v) || next.algorithm == byIntersection && next.hashed != 0
+		}
+	}
+	return false
+}
