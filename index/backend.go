@@ -1,7 +1,7 @@
 package index
 
-import "github.com/sluicedb/sluice/internal/kv/rocks"
+import "github.com/sluicedb/sluice/internal/kv/disk"
 
-const backendName = rocks.Name
+const backendName = disk.Name
 
-var openBackend = rocks.Open
+var openBackend = disk.Open

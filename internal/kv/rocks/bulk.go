@@ -1,3 +1,5 @@
+//go:build cgo
+
 package rocks
 
 import (
@@ -82,6 +84,10 @@ func (b *bulk) Commit() error {
 			if err := t.finishFile(); err != nil {
 				return err
 			}
+		}
+		// Ingested files bypass the log, and must not survive a crash that the writes before them do not.
+		if err := b.store.db.FlushWAL(true); err != nil {
+			return err
 		}
 		opts := grocksdb.NewDefaultIngestExternalFileOptions()
 		defer opts.Destroy()

@@ -1,11 +1,11 @@
+//go:build cgo
+
 // Package rocks implements the key-value seam on RocksDB. It is the only package that imports grocksdb,
 // and it uses only calls that grocksdb has kept from v1.7 to v1.10.
 package rocks
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 
@@ -22,6 +22,7 @@ type store struct {
 	reader
 	dir      string
 	readOnly bool
+	unlock   func() // nil if read-only
 	gate     kv.Gate
 	db       *grocksdb.DB
 	cache    *grocksdb.Cache
@@ -80,9 +81,9 @@ func Open(dir string, create, readOnly bool) (kv.Store, error) {
 
 	var err error
 	if readOnly {
-		s.db, err = grocksdb.OpenDbForReadOnly(s.general.db, dir, false)
-	} else if s.db, err = grocksdb.OpenDb(s.general.db, dir); err == nil {
-		err = os.RemoveAll(filepath.Join(dir, stagingDir)) // left by a crash
+		err = s.openReader()
+	} else {
+		err = s.openWriter(create)
 	}
 	if err != nil {
 		_ = s.Close()
@@ -90,6 +91,8 @@ func Open(dir string, create, readOnly bool) (kv.Store, error) {
 	}
 	return s, nil
 }
+
+var errLocked = fmt.Errorf("%w: it is already open for writing", fault.ErrLocked)
 
 // classify gives RocksDB's errors, which the C interface reduces to text, an identity again.
 func classify(err error) error {
@@ -99,7 +102,7 @@ func classify(err error) error {
 	case strings.HasPrefix(err.Error(), "Corruption"):
 		return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
 	case strings.Contains(err.Error(), "While lock file"), strings.Contains(err.Error(), "lock hold by"):
-		return fmt.Errorf("%w: it is already open for writing", fault.ErrLocked)
+		return errLocked
 	}
 	return err
 }
@@ -161,7 +164,11 @@ func (w batchWriter) Delete(key []byte) error     { w.batch.Delete(key); return 
 
 func (s *store) Compact(from, to []byte) error {
 	return s.write(func() error {
-		s.db.CompactRange(grocksdb.Range{Start: from, Limit: to})
+		options := grocksdb.NewCompactRangeOptions()
+		defer options.Destroy()
+		// The last level holds what was deleted but still in a snapshot when it was last compacted.
+		options.SetBottommostLevelCompaction(grocksdb.KForceOptimized)
+		s.db.CompactRangeOpt(grocksdb.Range{Start: from, Limit: to}, options)
 		// Compaction reports nothing through the C interface; a failure shows in the next write.
 		empty := grocksdb.NewWriteBatch()
 		defer empty.Destroy()
@@ -177,6 +184,9 @@ func (s *store) Close() error {
 		s.open = nil
 		if s.db != nil {
 			s.db.Close()
+		}
+		if s.unlock != nil {
+			s.unlock()
 		}
 		s.options.Destroy()
 		s.durable.Destroy()
