@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"crypto/tls"
 	"net"
 )
 
@@ -56,9 +57,17 @@ func (c *conn) Write(p []byte) (int, error) {
 	return c.TCPConn.Write(p)
 }
 
-// reset makes the closing of c an error to the client. In HTTP/1.0, which proxies still speak,
+// reset closes a connection so that the client sees an error. In HTTP/1.0, which proxies still speak,
 // an orderly close is how a complete body ends.
-func (c *conn) reset() { _ = c.SetLinger(0) }
+func reset(c net.Conn) {
+	if secure, ok := c.(*tls.Conn); ok {
+		c = secure.NetConn()
+	}
+	if tcp, ok := c.(interface{ SetLinger(int) error }); ok {
+		_ = tcp.SetLinger(0)
+	}
+	_ = c.Close()
+}
 
 // gatheringListener makes a conn of each TCP connection.
 type gatheringListener struct{ net.Listener }

@@ -2,11 +2,15 @@ package server
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
+	"strings"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/rdf/syntax"
 	"github.com/sluicedb/sluice/sparql"
 )
 
@@ -14,12 +18,17 @@ import (
 type refusal struct {
 	status  int
 	message string
+	retry   bool // whether the same request may succeed soon
 }
 
 func (r *refusal) Error() string { return r.message }
 
 func refuse(status int, format string, args ...any) error {
-	return &refusal{status, fmt.Sprintf(format, args...)}
+	return &refusal{status: status, message: fmt.Sprintf(format, args...)}
+}
+
+func busy(format string, args ...any) error {
+	return &refusal{http.StatusServiceUnavailable, fmt.Sprintf(format, args...) + ": try again later", true}
 }
 
 func statusOf(err error) int {
@@ -27,10 +36,12 @@ func statusOf(err error) int {
 		return r.status
 	}
 	switch {
-	case errors.Is(err, sparql.ErrSyntax), errors.Is(err, sluice.ErrInvalid):
-		return http.StatusBadRequest
-	case errors.Is(err, sluice.ErrNotAllowed):
+	case errors.Is(err, sluice.ErrNotAllowed), errors.Is(err, sluice.ErrReadOnly):
 		return http.StatusForbidden
+	case errors.Is(err, sparql.ErrSyntax), errors.Is(err, syntax.ErrSyntax), errors.Is(err, sluice.ErrInvalid):
+		return http.StatusBadRequest
+	case errors.Is(err, sluice.ErrPruned):
+		return http.StatusGone
 	case errors.Is(err, sluice.ErrLimit):
 		return http.StatusUnprocessableEntity
 	case errors.Is(err, sluice.ErrClosed), errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
@@ -40,18 +51,61 @@ func statusOf(err error) int {
 }
 
 // fail ends a response with an error: by its status if nothing has been sent, and otherwise by breaking it off.
-func (h *Handler) fail(out *response, r *http.Request, err error) {
-	status, message := statusOf(err), err.Error()
-	clientLeft := out.err != nil || errors.Is(r.Context().Err(), context.Canceled)
-	if !clientLeft && (out.started || status == http.StatusInternalServerError) {
-		h.log.ErrorContext(r.Context(), "a query failed", "client", r.RemoteAddr, "error", err)
+func (x *exchange) fail(err error) {
+	ctx, status := x.r.Context(), statusOf(err)
+	clientLeft := x.err != nil || errors.Is(ctx.Err(), context.Canceled) && status != http.StatusRequestTimeout
+	switch {
+	case errors.Is(x.err, os.ErrDeadlineExceeded):
+		x.h.log.WarnContext(ctx, "a client took its answer too slowly", "client", x.r.RemoteAddr,
+			"limit for each 64 KiB", x.patience, "limit for all", x.h.timeout)
+	case !clientLeft && (x.started || status == http.StatusInternalServerError):
+		x.h.log.ErrorContext(ctx, "a request failed", "client", x.r.RemoteAddr, "error", err)
 	}
-	if out.started {
-		out.abort()
+	if x.started {
+		x.abort()
 	}
 	if status == http.StatusInternalServerError {
 		// The cause can name files of the server, or hold a stack.
-		message = "the query failed in the server, whose log has the cause"
+		err = errors.New("the request failed in the server, whose log has the cause")
 	}
-	http.Error(out.w, message, status)
+	if x.sendError(status, err); clientLeft {
+		x.status = aborted
+	}
+}
+
+func (x *exchange) sendError(status int, err error) {
+	header := x.w.Header()
+	if r, ok := errors.AsType[*refusal](err); ok && r.retry {
+		header.Set("Retry-After", "1")
+	}
+	if x.body.unread && x.r.ProtoMajor == 1 { // or else net/http would wait for the body before it answers
+		header.Set("Connection", "close")
+	}
+	accept := strings.Join(x.r.Header["Accept"], ",")
+	if l := likingFor(accept, "application/json"); status == http.StatusBadRequest && l.precision == byName && l.quality > 0 {
+		header.Set("Content-Type", "application/json")
+		x.sendStatus(status)
+		_ = json.NewEncoder(x.w).Encode(problemOf(err))
+		return
+	}
+	header.Set("Content-Type", "text/plain; charset=utf-8")
+	x.sendStatus(status)
+	fmt.Fprintln(x.w, err)
+}
+
+// problem is a fault of a request as JSON, with its place in the query or the document if it has one.
+type problem struct {
+	Message string `json:"message"`
+	Line    int    `json:"line,omitempty"`
+	Column  int    `json:"column,omitempty"`
+}
+
+func problemOf(err error) problem {
+	if e, ok := errors.AsType[*sparql.Error](err); ok {
+		return problem{e.Message, e.Line, e.Column}
+	}
+	if e, ok := errors.AsType[*syntax.Error](err); ok {
+		return problem{e.Error(), e.Line, e.Column}
+	}
+	return problem{Message: err.Error()}
 }

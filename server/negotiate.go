@@ -4,53 +4,24 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-
-	"github.com/sluicedb/sluice/rdf/syntax"
-	"github.com/sluicedb/sluice/sparql/results"
 )
 
-// offer is a media type in which an answer can be sent.
-type offer struct {
-	mediaType   string
-	contentType []string // the header, shared by all responses
-	solutions   results.Format
-	graph       syntax.Format
-}
-
-// Each list is in the server's order of preference. The general types come last, for the clients
-// that know no better name.
-var (
-	solutionOffers = []offer{
-		solutionsAs(results.JSON.MediaType(), results.JSON),
-		solutionsAs(results.XML.MediaType(), results.XML),
-		solutionsAs(results.TSV.MediaType(), results.TSV),
-		solutionsAs(results.CSV.MediaType(), results.CSV),
-		solutionsAs("application/json", results.JSON),
-		solutionsAs("application/xml", results.XML),
+// choose picks the format of an answer, by the parameter "format" or else by the Accept header,
+// and sets the headers that tell it.
+func (x *exchange) choose(formats []string, offers []offer) (*offer, error) {
+	chosen, err := named(formats, offers)
+	if chosen == nil && err == nil {
+		chosen, err = negotiate(x.r.Header["Accept"], offers)
 	}
-	graphOffers = []offer{
-		graphAs(syntax.Turtle.MediaType(), syntax.Turtle),
-		graphAs(syntax.NTriples.MediaType(), syntax.NTriples),
-		graphAs(syntax.NQuads.MediaType(), syntax.NQuads),
-		graphAs(syntax.TriG.MediaType(), syntax.TriG),
-		graphAs(syntax.RDFXML.MediaType(), syntax.RDFXML),
-		graphAs("application/xml", syntax.RDFXML),
+	if err != nil {
+		return nil, err
 	}
-)
-
-func solutionsAs(mediaType string, format results.Format) offer {
-	return offer{mediaType: mediaType, contentType: contentType(mediaType), solutions: format}
-}
-
-func graphAs(mediaType string, format syntax.Format) offer {
-	return offer{mediaType: mediaType, contentType: contentType(mediaType), graph: format}
-}
-
-func contentType(mediaType string) []string {
-	if strings.HasPrefix(mediaType, "text/") {
-		mediaType += "; charset=utf-8"
+	header := x.w.Header()
+	header["Content-Type"] = chosen.contentType
+	if x.r.Method != http.MethodPost { // caches keep no answer to a POST
+		header.Add("Vary", "Accept, Accept-Encoding")
 	}
-	return []string{mediaType}
+	return chosen, nil
 }
 
 // negotiate returns the offer that the Accept headers like best (RFC 9110, section 12.5.1).
@@ -62,17 +33,12 @@ func negotiate(headers []string, offers []offer) (*offer, error) {
 	var best *offer
 	var bestLiking liking
 	for i := range offers {
-		if l := likingFor(accept, offers[i].mediaType); l.quality > 0 && l.beats(bestLiking) {
+		if l := likingFor(accept, offers[i].mediaType); offers[i].mediaType != "" && l.quality > 0 && l.beats(bestLiking) {
 			best, bestLiking = &offers[i], l
 		}
 	}
 	if best == nil {
-		names := make([]string, len(offers))
-		for i, o := range offers {
-			names[i] = o.mediaType
-		}
-		return nil, refuse(http.StatusNotAcceptable, "the Accept header allows none of the formats of this query: %s",
-			strings.Join(names, ", "))
+		return nil, refuse(http.StatusNotAcceptable, "the Accept header allows none of the formats of this answer: %s", mediaTypes(offers))
 	}
 	return best, nil
 }
@@ -80,8 +46,15 @@ func negotiate(headers []string, offers []offer) (*offer, error) {
 // liking is what a client thinks of one media type.
 type liking struct {
 	quality   float64
-	precision int // 3 if it named the type, 2 for "text/*", 1 for "*/*", and 0 for no match
+	precision int // 0 for no match
 }
+
+// The precisions of a match.
+const (
+	byAny    = iota + 1 // "*/*"
+	byFamily            // "text/*"
+	byName
+)
 
 func (l liking) beats(other liking) bool {
 	return l.quality > other.quality || l.quality == other.quality && l.precision > other.precision
@@ -96,11 +69,11 @@ func likingFor(accept, mediaType string) (best liking) {
 		precision := 0
 		switch prefix, isWild := strings.CutSuffix(name, "/*"); {
 		case strings.EqualFold(name, mediaType):
-			precision = 3
+			precision = byName
 		case isWild && strings.EqualFold(prefix, family):
-			precision = 2
+			precision = byFamily
 		case prefix == "*":
-			precision = 1
+			precision = byAny
 		}
 		if precision > best.precision {
 			best = liking{quality(params), precision}

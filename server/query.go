@@ -1,51 +1,111 @@
 package server
 
 import (
+	"cmp"
+	"context"
+	"encoding/json"
 	"net/http"
+	"strconv"
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/algebra"
 )
 
-// query carries out the protocol's query operation.
-func (h *Handler) query(out *response, r *http.Request) error {
-	var request parameters
-	if err := request.read(out, r, h.maxBody); err != nil {
-		return err
-	}
-	var options []sluice.QueryOption
-	if request.defaultGraphs != nil || request.namedGraphs != nil {
-		options = append(options, sluice.Graphs(request.defaultGraphs, request.namedGraphs))
-	}
-	answer, err := h.db.Query(r.Context(), request.query, options...)
-	if err != nil {
-		return err
-	}
-	defer answer.Close()
+var errNoQuery = refuse(http.StatusBadRequest, `the request has no parameter "query"`)
 
+// sparql answers at the endpoint of the SPARQL Protocol.
+func (x *exchange) sparql() error {
+	var p parameters
+	switch err := x.readParameters(&p); {
+	case err != nil:
+		return err
+	case p.queries == 1:
+		return x.query(&p, x.sendResults)
+	case p.updates == 1:
+		return x.update(&p)
+	case x.r.Method == http.MethodPost:
+		return errNoQuery
+	}
+	return x.describe(&p)
+}
+
+// query gives the unread results of a request's query to use.
+func (x *exchange) query(p *parameters, use func(*sluice.Results, []string) error) error {
+	return x.limited(func(ctx context.Context) error {
+		var dataset sluice.Dataset = x.h.db
+		if p.asOf != "" {
+			past, err := x.h.snapshot(ctx, p.asOf)
+			if err != nil {
+				return err
+			}
+			defer past.Close()
+			dataset = past
+		}
+		answer, err := dataset.Query(ctx, p.text, x.optionsFor(p.from)...)
+		if err != nil {
+			return err
+		}
+		defer answer.Close()
+		return use(answer, p.formats)
+	})
+}
+
+func (x *exchange) optionsFor(g graphs) []sluice.QueryOption {
+	options := x.address().options
+	if g.chosen() {
+		return append(options, sluice.Graphs(g.defaults, g.named))
+	}
+	return options
+}
+
+func (x *exchange) sendResults(answer *sluice.Results, formats []string) error {
 	offers, isGraph := solutionOffers, answer.Form() == algebra.Construct || answer.Form() == algebra.Describe
 	if isGraph {
 		offers = graphOffers
 	}
-	chosen, err := negotiate(r.Header["Accept"], offers)
-	if err != nil {
-		return err
-	}
-	header := out.w.Header()
-	header["Content-Type"] = chosen.contentType
-	if r.Method != http.MethodPost { // caches keep no answer to a POST
-		header.Add("Vary", "Accept")
-	}
+	chosen, err := x.choose(formats, offers)
 	switch {
-	case r.Method == http.MethodHead:
+	case err != nil:
+	case x.r.Method == http.MethodHead:
+		x.sendStatus(http.StatusOK)
 		return nil
 	case isGraph:
-		err = answer.WriteGraph(out, chosen.graph)
+		err = answer.WriteGraph(&x.response, chosen.graph)
 	default:
-		err = answer.Write(out, chosen.solutions)
+		err = answer.Write(&x.response, chosen.solutions)
 	}
 	if err != nil {
 		return err
 	}
-	return out.finish()
+	return x.finish()
+}
+
+// explain answers with the plan of a query.
+func (x *exchange) explain() error {
+	var p parameters
+	if err := x.readParameters(&p); err != nil {
+		return err
+	} else if p.queries == 0 {
+		return errNoQuery
+	}
+	analyze, err := strconv.ParseBool(cmp.Or(p.analyze, "false"))
+	if err != nil {
+		return refuse(http.StatusBadRequest, `the parameter "analyze" is %.40q, and must be true or false`, p.analyze)
+	}
+	return x.query(&p, func(answer *sluice.Results, _ []string) error {
+		explain := answer.Explain
+		if analyze {
+			explain = answer.Analyze
+		}
+		plan, err := explain()
+		if err != nil {
+			return err
+		}
+		text, err := json.Marshal(plan)
+		if err != nil {
+			return err
+		}
+		x.w.Header().Add("Vary", "Accept-Encoding")
+		return x.sendWhole("application/json", append(text, '\n'))
+	})
 }

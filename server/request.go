@@ -1,110 +1,97 @@
 package server
 
 import (
-	"bytes"
-	"errors"
-	"mime"
+	"math"
 	"net/http"
 	"net/url"
 	"strings"
 )
 
 const (
-	formType  = "application/x-www-form-urlencoded"
-	queryType = "application/sparql-query"
+	formType   = "application/x-www-form-urlencoded"
+	queryType  = "application/sparql-query"
+	updateType = "application/sparql-update"
 )
 
-// parameters is what a request says, in its URL and its body.
+// parameters is what a request says, in its URL and its body. Those of other names are ignored,
+// since clients send some that are meant for other servers.
 type parameters struct {
-	query                      string
-	queries                    int
-	update                     bool
-	defaultGraphs, namedGraphs []string
+	text             string // of the query or the update
+	queries, updates int
+	from, using      graphs
+	asOf, analyze    string
+	formats          []string
+
+	graph     []string // these two are of the Graph Store Protocol
+	ofDefault bool
 }
 
-// read fills p from a request that must hold exactly one query.
-func (p *parameters) read(out *response, r *http.Request, limit int64) error {
-	switch r.Method {
-	case http.MethodGet, http.MethodHead:
-	case http.MethodPost:
-		if err := p.readPosted(out, r, limit); err != nil {
+// graphs is the dataset that a request chooses.
+type graphs struct{ defaults, named []string }
+
+func (g graphs) chosen() bool { return g.defaults != nil || g.named != nil }
+
+// readParameters fills p from a request that may hold one query or one update.
+func (x *exchange) readParameters(p *parameters) error {
+	if err := x.allow(http.MethodGet, http.MethodHead, http.MethodPost); err != nil {
+		return err
+	}
+	if x.r.Method == http.MethodPost {
+		if err := x.readPosted(p); err != nil {
 			return err
 		}
-	default:
-		out.w.Header().Set("Allow", "GET, HEAD, POST")
-		return refuse(http.StatusMethodNotAllowed, "the method %s is not allowed: use GET or POST", r.Method)
 	}
-	switch err := p.readForm(r.URL.RawQuery); {
+	switch err := p.readForm(x.r.URL.RawQuery); {
 	case err != nil:
 		return err
-	case p.update:
-		return refuse(http.StatusForbidden, "this endpoint takes no updates")
-	case p.queries == 0:
-		return refuse(http.StatusBadRequest, `the request has no parameter "query"`)
-	case p.queries > 1:
-		return refuse(http.StatusBadRequest, "the request has %d queries, and may have only one", p.queries)
+	case p.queries+p.updates > 1:
+		return refuse(http.StatusBadRequest, "the request has %d queries and %d updates, and may have only one of either", p.queries, p.updates)
+	case p.queries == 1 && int64(len(p.text)) > x.h.maxQuery:
+		return x.h.queryTooLong()
 	}
 	return nil
 }
 
-func (p *parameters) readPosted(out *response, r *http.Request, limit int64) error {
-	mediaType, err := postedType(r.Header.Get("Content-Type"))
+func (h *Handler) queryTooLong() error {
+	return refuse(http.StatusRequestEntityTooLarge, "the query is over the limit of %d bytes", h.maxQuery)
+}
+
+const anyLength = math.MaxInt64
+
+func (x *exchange) readPosted(p *parameters) error {
+	mediaType, _, err := postedType(first(x.r.Header["Content-Type"]))
 	if err != nil {
 		return err
 	}
+	limit := int64(anyLength)
 	switch mediaType {
-	case formType, queryType:
-	case "application/sparql-update":
-		p.update = true
-		return nil
+	case formType:
+		if !x.h.writable { // it can only be a query, of which a byte takes three at most
+			limit = 3*x.h.maxQuery + piece
+		}
+	case queryType:
+		p.queries, limit = 1, x.h.maxQuery
+	case updateType:
+		p.updates, x.operation = 1, opUpdate
+		if err := x.checkWrite(); err != nil {
+			return err
+		}
 	default:
-		return refuse(http.StatusUnsupportedMediaType, "the Content-Type is %q, and must be %s or %s", mediaType, formType, queryType)
+		return refuse(http.StatusUnsupportedMediaType, "the Content-Type is %.200q, and must be %s, %s or %s", mediaType, formType, queryType, updateType)
 	}
-	body, err := readBody(out, r, limit)
+	content, err := x.body.readAll(limit)
 	if err != nil {
 		return err
 	}
 	if mediaType == formType {
-		return p.readForm(body)
+		return p.readForm(string(content))
 	}
-	p.query, p.queries = body, 1
+	p.text = string(content)
 	return nil
 }
 
-// postedType returns the media type of a Content-Type, whose charset must be UTF-8.
-func postedType(contentType string) (string, error) {
-	if contentType == formType || contentType == queryType || contentType == "" {
-		return contentType, nil
-	}
-	mediaType, params, err := mime.ParseMediaType(contentType)
-	if err != nil {
-		return "", refuse(http.StatusUnsupportedMediaType, "the Content-Type %q cannot be read: %v", contentType, err)
-	}
-	switch charset := strings.ToLower(params["charset"]); charset {
-	case "", "utf-8", "utf8", "us-ascii":
-		return mediaType, nil
-	default:
-		return "", refuse(http.StatusUnsupportedMediaType, "the charset is %q, and must be UTF-8", charset)
-	}
-}
-
-// readBody reads a body through the buffer of the response, which is still unused.
-func readBody(out *response, r *http.Request, limit int64) (string, error) {
-	if r.ContentLength <= limit {
-		body := bytes.NewBuffer(out.buf[:0])
-		_, err := body.ReadFrom(http.MaxBytesReader(out.w, r.Body, limit))
-		if err == nil {
-			return body.String(), nil
-		}
-		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); !tooLarge {
-			return "", refuse(http.StatusBadRequest, "reading the body of the request: %v", err)
-		}
-	}
-	return "", refuse(http.StatusRequestEntityTooLarge, "the body of the request is over the limit of %d bytes", limit)
-}
-
-// readForm takes the protocol's parameters from URL-encoded text. Unlike [url.ParseQuery] it allows
-// a bare semicolon, which queries that are typed into curl are full of.
+// readForm takes parameters from URL-encoded text. Unlike [url.ParseQuery] it allows a bare semicolon,
+// which queries that are typed into curl are full of.
 func (p *parameters) readForm(form string) error {
 	for field := range strings.SplitSeq(form, "&") {
 		name, value, _ := strings.Cut(field, "=")
@@ -115,18 +102,41 @@ func (p *parameters) readForm(form string) error {
 		if err != nil {
 			return refuse(http.StatusBadRequest, "the parameter %.40q is not URL-encoded: %v", field, err)
 		}
-		switch {
-		case name == "query":
-			p.query = value
-			p.queries++
-		case name == "update":
-			p.update = true
-		case value == "": // a field of an HTML form that was left blank
-		case name == "default-graph-uri":
-			p.defaultGraphs = append(p.defaultGraphs, value)
-		case name == "named-graph-uri":
-			p.namedGraphs = append(p.namedGraphs, value)
-		}
+		p.set(name, value)
 	}
 	return nil
+}
+
+func (p *parameters) set(name, value string) {
+	switch name {
+	case "query":
+		p.text = value
+		p.queries++
+	case "update":
+		p.text = value
+		p.updates++
+	case "graph":
+		p.graph = append(p.graph, value)
+	case "default":
+		p.ofDefault = true
+	}
+	if value == "" { // a field of an HTML form that was left blank
+		return
+	}
+	switch name {
+	case "default-graph-uri":
+		p.from.defaults = append(p.from.defaults, value)
+	case "named-graph-uri":
+		p.from.named = append(p.from.named, value)
+	case "using-graph-uri":
+		p.using.defaults = append(p.using.defaults, value)
+	case "using-named-graph-uri":
+		p.using.named = append(p.using.named, value)
+	case "as-of":
+		p.asOf = value
+	case "analyze":
+		p.analyze = value
+	case "format":
+		p.formats = append(p.formats, value)
+	}
 }

@@ -11,14 +11,14 @@ import (
 )
 
 const (
-	headerTimeout = 30 * time.Second
-	idleTimeout   = 5 * time.Minute
-	gracePeriod   = 5 * time.Second
+	idleTimeout = 5 * time.Minute
+	gracePeriod = 5 * time.Second
 )
 
 // Serve answers requests on a listener until ctx ends. Then it closes the listener, gives the running
 // requests five seconds, breaks off those that are left, and returns nil.
 //
+// For TLS, give it a listener from [crypto/tls.NewListener].
 // It sends an answer in fewer system calls than an [http.Server] of your own can.
 func (h *Handler) Serve(ctx context.Context, listener net.Listener) error {
 	requests, cancelRequests := context.WithCancel(context.WithoutCancel(ctx))
@@ -29,7 +29,7 @@ func (h *Handler) Serve(ctx context.Context, listener net.Listener) error {
 		BaseContext:       func(net.Listener) context.Context { return requests },
 		ConnContext:       withConn,
 		ConnState:         open.track,
-		ReadHeaderTimeout: headerTimeout,
+		ReadHeaderTimeout: h.clientTimeout,
 		IdleTimeout:       idleTimeout,
 		ErrorLog:          slog.NewLogLogger(h.log.Handler(), slog.LevelWarn),
 	}
@@ -80,9 +80,6 @@ func (cs *connections) breakOff() {
 	cs.mu.Lock()
 	defer cs.mu.Unlock()
 	for c := range cs.set {
-		if own, ok := c.(*conn); ok {
-			own.reset()
-		}
-		_ = c.Close()
+		reset(c)
 	}
 }

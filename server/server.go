@@ -1,64 +1,139 @@
-// Package server answers SPARQL queries over HTTP, as the SPARQL 1.1 Protocol describes
-// (https://www.w3.org/TR/sparql11-protocol/#query-operation).
+// Package server puts a store on HTTP, by the SPARQL 1.1 Protocol (https://www.w3.org/TR/sparql11-protocol/)
+// and the Graph Store Protocol (https://www.w3.org/TR/sparql11-http-rdf-update/).
 //
-// Mount a [Handler] in a server of your own, or run it with [Handler.Serve]. Queries go to /sparql, by GET,
-// as a posted form, or posted as application/sparql-query. Results stream, and a client that leaves cancels
-// its query. A query that fails after its first bytes were sent has its response aborted, so that a part
-// never passes for the whole.
+// Mount a [Handler] in a server of your own, under any prefix, or run it with [Handler.Serve]. Its routes are:
 //
-// It imports the root package, algebra, and the packages of syntaxes and result formats.
+//	/sparql   queries, updates and the service description
+//	/explain  the plan of a query
+//	/graphs   the Graph Store Protocol
+//	/health   whether the store is open
+//	/metrics  figures for Prometheus
+//	/         a console for people
+//
+// Results stream, and a client that leaves cancels its query. A query that fails after its first bytes were
+// sent has its response aborted, so that a part never passes for the whole.
+//
+// Without options, nothing can be written, no request reaches a file or another host, and the pages of other
+// origins are refused. See docs/server.md.
+//
+// It reaches a store only through the root package.
 package server
 
 import (
 	"log/slog"
 	"net/http"
+	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/server/internal/console"
 )
 
 // Handler is a SPARQL endpoint for one store. It is safe for concurrent use.
 type Handler struct {
-	db      *sluice.DB
-	maxBody int64
-	log     *slog.Logger
+	settings
+	db          *sluice.DB
+	console     http.Handler
+	metrics     *metrics
+	gate        gate
+	overtime    error        // ends a request that is over its time
+	bodyBytes   atomic.Int64 // in the large bodies that are being held
+	lastAddress atomic.Pointer[address]
 }
-
-// Option is a setting of [New].
-type Option struct{ apply func(*Handler) }
-
-// MaxBodyBytes sets the size past which the body of a request is refused. The default is 16 MiB.
-func MaxBodyBytes(n int64) Option { return Option{func(h *Handler) { h.maxBody = max(n, 0) }} }
-
-// Logger sets where to report the failures that a client is not told about. The default is [slog.Default].
-func Logger(log *slog.Logger) Option { return Option{func(h *Handler) { h.log = log }} }
 
 // New returns the endpoint for db, which it never closes.
 func New(db *sluice.DB, options ...Option) *Handler {
-	h := &Handler{db: db, maxBody: 16 << 20}
+	h := &Handler{settings: defaults, db: db, console: console.Handler()}
 	for _, option := range options {
 		if option.apply != nil {
-			option.apply(h)
+			option.apply(&h.settings)
 		}
 	}
 	if h.log == nil {
 		h.log = slog.Default()
 	}
+	h.gate.seats = int64(h.maxQueries)
+	h.overtime = refuse(http.StatusServiceUnavailable, "the request was stopped at the time limit of %v", h.timeout)
+	h.metrics = newMetrics(db, &h.gate, h.log)
 	return h
 }
 
 // ServeHTTP answers a request. To abort a response it panics with [http.ErrAbortHandler], which any
 // middleware that recovers from panics must pass on.
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	out := newResponse(w, r)
-	defer out.release()
-	var err error
-	switch r.URL.Path {
-	case "/sparql":
-		err = h.query(out, r)
+	x := h.begin(w, r)
+	defer x.end()
+	if err := x.route(); err != nil {
+		x.fail(err)
+	}
+}
+
+func (x *exchange) route() error {
+	// A prefix may have been stripped with its last slash.
+	path := strings.TrimPrefix(x.r.URL.Path, "/")
+	var answer func(*exchange) error
+	switch {
+	case path == "sparql", path == "sparql/":
+		x.operation, answer = opQuery, (*exchange).sparql
+	case path == "explain":
+		x.operation, answer = opExplain, (*exchange).explain
+	case path == "graphs", strings.HasPrefix(path, "graphs/"):
+		x.operation, answer = opGraphs, (*exchange).graphStore
+	case path == "metrics":
+		answer = (*exchange).scrape
+	}
+	if err := x.checkHost(); err != nil {
+		return err
+	}
+	if answer == nil {
+		return x.routeOpen(path)
+	}
+	if answered, err := x.checkOrigin(); answered || err != nil {
+		return err
+	}
+	if err := x.checkToken(); err != nil {
+		return err
+	}
+	return answer(x)
+}
+
+// routeOpen answers what tells nothing of the data, and so needs no token.
+func (x *exchange) routeOpen(path string) error {
+	if path != "" && path != "health" && !strings.HasPrefix(path, "console/") {
+		return refuse(http.StatusNotFound, "there is nothing at %.200q: queries go to /sparql", x.r.URL.Path)
+	}
+	if err := x.allow(http.MethodGet, http.MethodHead); err != nil {
+		return err
+	}
+	switch asked := requestPath(x.r); {
+	case path == "health":
+		return x.health()
+	case path == "" && !strings.HasSuffix(asked, "/"): // the page's relative URLs need the slash
+		x.w.Header().Set("Location", "./"+asked[strings.LastIndexByte(asked, '/')+1:]+"/")
+		x.sendStatus(http.StatusTemporaryRedirect)
 	default:
-		err = refuse(http.StatusNotFound, "there is nothing at %q: queries go to /sparql", r.URL.Path)
+		inner := x.r.Clone(x.r.Context())
+		inner.URL.Path, inner.URL.RawPath = "/"+path, ""
+		x.delegate(x.h.console, inner)
 	}
+	return nil
+}
+
+func (x *exchange) health() error {
+	now, err := x.h.db.Snapshot()
 	if err != nil {
-		h.fail(out, r, err)
+		return err
 	}
+	defer now.Close()
+	x.w.Header().Set("Cache-Control", "no-store")
+	return x.sendWhole("text/plain; charset=utf-8", []byte("ok\n"))
+}
+
+// after returns the time at which a limit ends, which is the zero Time for no limit.
+func after(limit time.Duration) time.Time {
+	if limit == 0 {
+		return time.Time{}
+	}
+	return time.Now().Add(limit)
 }

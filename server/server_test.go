@@ -79,9 +79,10 @@ func TestHeaders(t *testing.T) {
 	h := server.New(openRivers(t))
 	w := get(graph, "").to(h)
 	assert.Equal(t, http.Header{
-		"Content-Type":   {"text/turtle; charset=utf-8"},
-		"Content-Length": {strconv.Itoa(w.Body.Len())},
-		"Vary":           {"Accept"},
+		"Content-Type":           {"text/turtle; charset=utf-8"},
+		"Content-Length":         {strconv.Itoa(w.Body.Len())},
+		"Vary":                   {"Accept, Accept-Encoding"},
+		"X-Content-Type-Options": {"nosniff"},
 	}, w.Header())
 
 	w = request{method: "HEAD", target: "/sparql?" + form(endless)}.to(h)
@@ -128,12 +129,18 @@ func TestRefusals(t *testing.T) {
 		request request
 	}{
 		{400, "line 1, column 8", get("SELECT {", "")},
-		{400, `no parameter "query"`, request{method: "GET", target: "/sparql"}},
+		{400, `no parameter "query"`, request{"POST", "/sparql", formType, "other=1", ""}},
+		{400, `no parameter "query"`, request{method: "GET", target: "/explain"}},
+		{400, `"analyze"`, request{method: "GET", target: "/explain?analyze=maybe&" + form(names)}},
+		{400, `"as-of"`, request{method: "GET", target: "/sparql?as-of=yesterday&" + form(names)}},
+		{400, "99", request{method: "GET", target: "/sparql?as-of=99&" + form(names)}},
+		{405, "POST", request{method: "GET", target: "/sparql?update=CLEAR+ALL"}},
+		{406, "json, xml, tsv", request{method: "GET", target: "/sparql?format=pdf&" + form(names)}},
 		{400, "2 queries", request{"POST", "/sparql?" + form(names), queryType, names, ""}},
 		{400, "not URL-encoded", request{"POST", "/sparql", formType, "query=%zz", ""}},
 		{403, "no updates", request{"POST", "/sparql", formType, "update=CLEAR+ALL", ""}},
 		{403, "no updates", request{"POST", "/sparql", "application/sparql-update", "CLEAR ALL", ""}},
-		{404, "/sparql", request{method: "GET", target: "/"}},
+		{404, "/sparql", request{method: "GET", target: "/query"}},
 		{405, "PUT", request{"PUT", "/sparql", queryType, names, ""}},
 		{406, "text/csv", get(names, "text/turtle")},
 		{406, "text/turtle", get(graph, "text/csv")},

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/tls"
 	"fmt"
 	"log/slog"
 	"net"
@@ -13,38 +14,66 @@ import (
 
 func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "serve --db DIR [--addr HOST:PORT]",
-		Short: "Answer SPARQL queries over HTTP",
-		Long: `Serve answers queries at /sparql, by GET and POST, until it is interrupted.
+		Use:   "serve --db DIR [--addr HOST:PORT] [--write]",
+		Short: "Answer SPARQL over HTTP",
+		Long: `Serve answers SPARQL at /sparql and the Graph Store Protocol at /graphs, and has a console at /.
+It holds the store's lock, and runs until it is interrupted.
 
-It holds the store's lock. Anyone who can reach the address can read the whole store.`,
-		Example: `  sluice serve --db store
-  curl http://127.0.0.1:7878/sparql --data-urlencode 'query=ASK { ?s ?p ?o }'`,
+It listens on loopback and takes no updates unless flags say otherwise. With a token, from --token-file or
+the variable ` + tokenVariable + `, every request needs the header "Authorization: Bearer TOKEN".
+Without one, anyone who can reach the address can read the whole store.`,
+		Example: `  sluice serve --db store --write
+  curl http://127.0.0.1:7878/sparql --data-urlencode 'query=ASK { ?s ?p ?o }'
+  sluice serve --db store --addr 0.0.0.0:7878 --write --token-file token --tls-cert cert.pem --tls-key key.pem`,
 		Args: cobra.NoArgs,
 	}
 	dir := storeFlag(cmd)
-	addr := cmd.Flags().String("addr", "127.0.0.1:7878", "the `HOST:PORT` to listen on; no host means loopback, and port 0 any free one")
+	var access serveAccess
+	var limits serveLimits
+	access.addFlags(cmd)
+	limits.addFlags(cmd)
+	union := cmd.Flags().Bool("union", false, "make the default graph the union of all graphs")
+	logRequests := cmd.Flags().Bool("log-requests", false, "log each request to standard error")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		host, port, err := net.SplitHostPort(*addr)
-		if err != nil {
-			return usage("--addr must be HOST:PORT: %w", err)
+		if err := access.read(); err != nil {
+			return err
 		}
-		if host == "" {
-			host = "127.0.0.1"
+		options, err := limits.options()
+		if err != nil {
+			return err
+		}
+		level := slog.LevelInfo
+		if *logRequests {
+			level = slog.LevelDebug
+		}
+		log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
+		options = append(append(options, access.options...), server.Logger(log))
+		if *union {
+			options = append(options, server.QueryOptions(sluice.UnionDefaultGraph()))
 		}
 		defer raiseHeapFloor()()
-		return dir.write(func(db *sluice.DB) error {
-			listener, err := net.Listen("tcp", net.JoinHostPort(host, port))
+		return dir.with(func(db *sluice.DB) error {
+			listener, scheme, err := listen(access.address, access.tls)
 			if err != nil {
 				return err
 			}
 			defer listener.Close()
-			if _, err := fmt.Fprintf(cmd.OutOrStdout(), "Serving %s at http://%s/sparql\n", dir, listener.Addr()); err != nil {
+			if _, err := fmt.Fprintf(cmd.OutOrStdout(), "Serving %s at %s://%s/sparql\n", dir, scheme, listener.Addr()); err != nil {
 				return err
 			}
-			log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-			return server.New(db, server.Logger(log)).Serve(cmd.Context(), listener)
-		})
+			return server.New(db, options...).Serve(cmd.Context(), listener)
+		}, sluice.MustExist(), sluice.CacheSize(int64(limits.cache)))
 	}
 	return withCPUProfile(cmd)
+}
+
+func listen(address *net.TCPAddr, secure *tls.Config) (_ net.Listener, scheme string, _ error) {
+	listener, err := net.ListenTCP("tcp", address)
+	switch {
+	case err != nil:
+		return nil, "", err
+	case secure != nil:
+		return tls.NewListener(listener, secure), "https", nil
+	}
+	return listener, "http", nil
 }

@@ -1,0 +1,62 @@
+package server
+
+import (
+	"net/http"
+
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+)
+
+const (
+	sd       = "http://www.w3.org/ns/sparql-service-description#"
+	formatNS = "http://www.w3.org/ns/formats/"
+)
+
+var (
+	rdfFormatNames    = []string{"Turtle", "N-Triples", "N-Quads", "TriG", "RDF_XML", "JSON-LD"}
+	resultFormatNames = []string{"SPARQL_Results_JSON", "SPARQL_Results_XML", "SPARQL_Results_TSV", "SPARQL_Results_CSV"}
+)
+
+// describe answers with the service description (https://www.w3.org/TR/sparql11-service-description/).
+func (x *exchange) describe(p *parameters) error {
+	x.operation = opOther
+	chosen, err := x.choose(p.formats, graphOffers)
+	if err != nil {
+		return err
+	}
+	if x.r.Method == http.MethodHead {
+		x.sendStatus(http.StatusOK)
+		return nil
+	}
+	out := syntax.NewWriter(&x.response, chosen.graph, syntax.WithPrefixes(map[string]string{"sd": sd, "formats": formatNS}))
+	for _, triple := range description(x.address().root+"sparql", x.h.writable) {
+		if err := out.Write(triple.In(rdf.Term{})); err != nil {
+			return err
+		}
+	}
+	if err := out.Close(); err != nil {
+		return err
+	}
+	return x.finish()
+}
+
+func description(endpoint string, writable bool) (triples []rdf.Triple) {
+	// Some clients look for the endpoint as the subject, and others as the value of sd:endpoint.
+	state := func(property, namespace string, names ...string) {
+		for _, name := range names {
+			triples = append(triples, rdf.NewTriple(rdf.IRI(endpoint), rdf.IRI(property), rdf.IRI(namespace+name)))
+		}
+	}
+	state(rdf.RDFType, sd, "Service")
+	state(sd+"endpoint", "", endpoint)
+	state(sd+"feature", sd, "BasicFederatedQuery")
+	state(sd+"defaultEntailmentRegime", "http://www.w3.org/ns/entailment/", "Simple")
+	state(sd+"supportedLanguage", sd, "SPARQL10Query", "SPARQL11Query")
+	if writable {
+		state(sd+"supportedLanguage", sd, "SPARQL11Update")
+		state(sd+"inputFormat", formatNS, rdfFormatNames...)
+	}
+	state(sd+"resultFormat", formatNS, resultFormatNames...)
+	state(sd+"resultFormat", formatNS, rdfFormatNames...)
+	return triples
+}
