@@ -18,6 +18,8 @@ const (
 	ut   = manifest.UT
 	sd   = manifest.SD
 	rdft = manifest.RDFT
+	ht   = manifest.HT
+	cnt  = manifest.CNT
 )
 
 // Skip is the error of a test that was not run. It says why.
@@ -60,10 +62,14 @@ var kinds = []struct {
 	{mf + "NegativeUpdateSyntaxTest11", "", refuses(update)},
 
 	{mf + "QueryEvaluationTest", sd + "entailmentRegime", skip("entailment regimes are not supported")},
-	{mf + "QueryEvaluationTest", qt + "serviceData", skip("no runner for tests with qt:serviceData")},
 	{mf + "QueryEvaluationTest", "", evaluateQuery},
 	{mf + "CSVResultFormatTest", "", evaluateQuery},
 	{mf + "UpdateEvaluationTest", "", evaluateUpdate},
+
+	{mf + "ProtocolTest", ht + "requests", converse("/sparql/", "/sparql")},
+	{mf + "GraphStoreProtocolTest", ht + "requests", converse("/gsp", "/graphs")},
+	{mf + "GraphStoreProtocolTest", "", skip("the test describes its requests only in prose")},
+	{mf + "ServiceDescriptionTest", "", checkDescription},
 }
 
 // Run runs a test. It returns nil if it passes, a [Skip] if it cannot be run, and otherwise what went wrong.

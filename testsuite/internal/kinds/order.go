@@ -36,7 +36,7 @@ func modifiersOf(op algebra.Op) (m modifiers) {
 }
 
 // ranks returns the order that the rows must have, as [answer.Rules] takes it, or nil if any will do.
-func ranks(ctx context.Context, db *sluice.DB, query *algebra.Query, want answer.Answer) ([]int, error) {
+func ranks(ctx context.Context, db *sluice.DB, query *algebra.Query, want answer.Answer, options []sluice.QueryOption) ([]int, error) {
 	m := modifiersOf(query.Op)
 	if want.Shape != answer.Solutions || want.Unordered || m.order == nil {
 		return nil, nil
@@ -51,7 +51,7 @@ func ranks(ctx context.Context, db *sluice.DB, query *algebra.Query, want answer
 		return answer.Ranks(keys), nil
 	}
 
-	keys, err := computeKeys(ctx, db, *query, m)
+	keys, err := computeKeys(ctx, db, *query, m, options)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func ranks(ctx context.Context, db *sluice.DB, query *algebra.Query, want answer
 
 // computeKeys asks the store for keys that the answer does not show, from its first row on.
 // They only tell which places tie: the order itself is always that of the expected file.
-func computeKeys(ctx context.Context, db *sluice.DB, query algebra.Query, m modifiers) ([][]rdf.Term, error) {
+func computeKeys(ctx context.Context, db *sluice.DB, query algebra.Query, m modifiers, options []sluice.QueryOption) ([][]rdf.Term, error) {
 	shown := algebra.Vars(query.Op)
 	sorted := &algebra.OrderBy{Input: m.order.Input}
 	var names []string
@@ -78,7 +78,7 @@ func computeKeys(ctx context.Context, db *sluice.DB, query algebra.Query, m modi
 		sorted.Keys = append(sorted.Keys, algebra.OrderKey{Expr: &algebra.Term{Term: rdf.Var(name)}, Descending: key.Descending})
 	}
 	query.Op = &algebra.Project{Input: sorted, Vars: slices.Concat(shown, names)}
-	all, err := ask(ctx, db, &query, 0)
+	all, err := ask(ctx, db, &query, 0, options...)
 	if err != nil {
 		return nil, err
 	}

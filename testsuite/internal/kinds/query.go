@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"net/url"
 	"os"
 	"slices"
 
@@ -18,6 +19,22 @@ import (
 // evaluateQuery runs a query and compares its answer. If the expected one is in a format for query results,
 // the answer is written in that format and read back, so these tests are also those of the writers.
 func evaluateQuery(ctx context.Context, e manifest.Entry) error {
+	var remotes []site
+	for _, service := range e.Action().All(qt + "serviceData") {
+		endpoint, err := url.Parse(service.Get(qt + "endpoint").Value())
+		if err != nil || endpoint.Scheme != "http" || endpoint.Path != "/sparql" {
+			return Skip("only endpoints of the form http://HOST/sparql can be served")
+		}
+		graphs, err := graphsOf(e.Manifest, service, qt)
+		if err != nil {
+			return err
+		}
+		remotes = append(remotes, site{endpoint.Host, graphs})
+	}
+	return withSites(ctx, remotes, func(s *sites) error { return evaluateQueryWith(ctx, e, s.options()) })
+}
+
+func evaluateQueryWith(ctx context.Context, e manifest.Entry, options []sluice.QueryOption) error {
 	file, err := e.Manifest.Locate(e.Action().Get(qt + "query").Value())
 	if err != nil {
 		return err
@@ -40,12 +57,12 @@ func evaluateQuery(ctx context.Context, e manifest.Entry) error {
 	}
 	return withStore(ctx, sources(withChosen(e.Manifest, graphs, query.Dataset)), func(db *sluice.DB) error {
 		format, _ := results.FormatOf(result.Path)
-		got, err := ask(ctx, db, query, format)
+		got, err := ask(ctx, db, query, format, options...)
 		if err != nil {
 			return fmt.Errorf("%s: %w", file.Path, err)
 		}
 		rules := answer.Rules{Lax: e.Has(mf+"resultCardinality", mf+"LaxCardinality")}
-		if rules.Ranks, err = ranks(ctx, db, query, want); err != nil {
+		if rules.Ranks, err = ranks(ctx, db, query, want, options); err != nil {
 			return fmt.Errorf("%s: computing its ORDER BY keys: %w", file.Path, err)
 		}
 		if err := compare(e, want, got, rules); err != nil {
@@ -75,8 +92,8 @@ func withChosen(m *manifest.Manifest, graphs []graph, dataset *algebra.Dataset) 
 }
 
 // ask returns the answer to a query, by way of a format unless that is zero or the answer is a graph.
-func ask(ctx context.Context, db *sluice.DB, query *algebra.Query, format results.Format) (answer.Answer, error) {
-	r := db.Execute(ctx, sluice.PrepareAlgebra(query))
+func ask(ctx context.Context, db *sluice.DB, query *algebra.Query, format results.Format, options ...sluice.QueryOption) (answer.Answer, error) {
+	r := db.Execute(ctx, sluice.PrepareAlgebra(query), options...)
 	defer r.Close()
 	switch {
 	case query.Form == algebra.Construct || query.Form == algebra.Describe:

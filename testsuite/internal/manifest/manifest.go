@@ -21,6 +21,9 @@ const (
 	UT   = "http://www.w3.org/2009/sparql/tests/test-update#"
 	SD   = "http://www.w3.org/ns/sparql-service-description#"
 	RDFT = "http://www.w3.org/ns/rdftest#"
+	HT   = "http://www.w3.org/2011/http#"
+	HTS  = "http://www.w3.org/2011/http-statusCodes#"
+	CNT  = "http://www.w3.org/2011/content#"
 	RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 )
 
