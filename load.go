@@ -1,9 +1,11 @@
 package sluice
 
 import (
+	"cmp"
 	"context"
 	"io"
 
+	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/ingest"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
@@ -15,13 +17,46 @@ type Source struct {
 	document ingest.Source
 }
 
-// File returns the source for a file. Its extension gives its format, and its own URL is its base.
+// File returns the source for a file, whose own URL is its base. Its extension gives its format, unless that
+// is unknown or the content is clearly of another kind: then the content does.
 func File(path string) Source { return Source{path: path} }
 
-// Reader returns the source for a stream. name stands for it in errors.
+// Reader returns the source for a stream. name stands for it in errors. With the zero format, name and the content
+// tell the format, as for a [File]. Ending the context of a load does not interrupt a Read that is blocked.
 func Reader(name string, r io.Reader, format syntax.Format) Source {
 	open := func() (io.ReadCloser, error) { return io.NopCloser(r), nil }
-	return Source{document: ingest.Source{Name: name, Open: open, Format: format}}
+	hint, _ := syntax.FormatOf(name)
+	return Source{document: ingest.Source{Name: name, Open: open, Format: format, Hint: hint}}
+}
+
+// WithFormat returns s to be read in a format, whatever its name and content suggest.
+func (s Source) WithFormat(format syntax.Format) Source {
+	s.document.Format = format
+	return s
+}
+
+// WithEncoding returns s to be read in an encoding such as "latin1", "windows-1252" or "shift_jis", unless it
+// starts with a byte-order mark. UTF-8, UTF-16, UTF-32 and what RDF/XML declares need no name.
+func (s Source) WithEncoding(name string) Source {
+	s.document.Encoding = name
+	return s
+}
+
+// WithContextLoader returns s with the function that opens its remote JSON-LD contexts. It is asked once for each,
+// and never for a file: IRI. Without it, a remote context is an error.
+func (s Source) WithContextLoader(load func(ctx context.Context, iri string) (io.ReadCloser, error)) Source {
+	s.document.Contexts = load
+	return s
+}
+
+// Lenient returns s with its bad statements left out, instead of failing the load. skipped is told of each in the
+// order of the document, one call at a time, and may be nil. A fault still fails the load if it puts the rest in
+// doubt: one in a directive of Turtle, in the JSON or the contexts of JSON-LD, or anywhere in RDF/XML.
+func (s Source) Lenient(skipped func(*syntax.Error)) Source {
+	if s.document.Skip = skipped; skipped == nil {
+		s.document.Skip = func(*syntax.Error) {}
+	}
+	return s
 }
 
 // WithBase returns s with the IRI against which its relative IRIs resolve.
@@ -40,11 +75,13 @@ func (s Source) resolve() (ingest.Source, error) {
 	if s.document.Open != nil {
 		return s.document, nil
 	}
-	file, err := ingest.File(s.path)
-	if file.Graph = s.document.Graph; s.document.Base != "" {
-		file.Base = s.document.Base
+	if s.path == "" {
+		return ingest.Source{}, fault.Invalid("a source has neither a path nor a reader")
 	}
-	return file, err
+	file, err := ingest.File(s.path)
+	d := s.document
+	d.Name, d.Open, d.Size, d.Hint, d.Base = file.Name, file.Open, file.Size, file.Hint, cmp.Or(d.Base, file.Base)
+	return d, err
 }
 
 // Load adds the statements of sources to the store, on all cores and in bounded memory. They become visible

@@ -41,17 +41,21 @@ func (r *Results) Write(w io.Writer, format results.Format) error {
 	}, algebra.Select)
 }
 
-// WriteGraph writes the graph of a CONSTRUCT or DESCRIBE to w as it is computed.
+// WriteGraph writes the graph of a CONSTRUCT or DESCRIBE to w as it is computed, at the pace of [Results.Write].
 func (r *Results) WriteGraph(w io.Writer, format syntax.Format, options ...syntax.Option) error {
 	return r.run(func(ctx context.Context) error {
 		out := syntax.NewWriter(w, format, options...)
-		err := r.query.Triples(ctx, func(triples []rdf.Triple) (err error) {
-			for i := 0; i < len(triples) && err == nil; i++ {
-				err = out.Write(triples[i].In(rdf.Term{}))
-			}
-			return err
+		pacer := engine.NewPacer(out.Flush, w)
+		defer pacer.Stop()
+		err := r.query.Triples(ctx, func(triples []rdf.Triple) error {
+			return pacer.Write(func() (err error) {
+				for i := 0; i < len(triples) && err == nil; i++ {
+					err = out.Write(triples[i].In(rdf.Term{}))
+				}
+				return err
+			})
 		})
-		if err != nil {
+		if pacer.Stop(); err != nil {
 			return err
 		}
 		return out.Close()

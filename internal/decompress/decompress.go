@@ -1,4 +1,4 @@
-// Package decompress recognises gzip, zstd and bzip2 streams by their first bytes.
+// Package decompress recognises gzip, zstd, bzip2 and xz streams by their first bytes.
 //
 // It imports no other package of Sluice.
 package decompress
@@ -25,7 +25,7 @@ const (
 // TrimExtension returns a file's name without the extension of a compressed file, if it has one.
 func TrimExtension(name string) string {
 	switch ext := filepath.Ext(name); strings.ToLower(ext) {
-	case ".gz", ".zst", ".bz2":
+	case ".gz", ".zst", ".bz2", ".xz":
 		return strings.TrimSuffix(name, ext)
 	}
 	return name
@@ -58,7 +58,10 @@ func NewReader(r io.Reader, name string) (io.ReadCloser, error) {
 		d.format = "bzip2"
 		d.ReadCloser = io.NopCloser(bzip2.NewReader(bufio.NewReaderSize(r, inputBuffer)))
 	case magic == "\xFD7zX":
-		return nil, errors.New("xz compression is not supported; gzip, zstd and bzip2 are")
+		d.format = "xz"
+		d.ReadCloser, err = newXZ(r)
+	case magic == "PK\x03\x04" || magic == "7z\xBC\xAF":
+		return nil, errors.New("this is an archive, which must be unpacked first; gzip, zstd, bzip2 and xz need not be")
 	case magic == "" && TrimExtension(name) != name:
 		return nil, fmt.Errorf("the compressed file is empty: %w", io.ErrUnexpectedEOF)
 	default:

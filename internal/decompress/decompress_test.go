@@ -3,6 +3,7 @@ package decompress
 import (
 	"bytes"
 	"encoding/base64"
+	"errors"
 	"io"
 	"slices"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/ulikunitz/xz"
 )
 
 const (
@@ -31,7 +33,12 @@ func streams(t *testing.T) map[string][]byte {
 	require.NoError(t, err)
 	bz, err := base64.StdEncoding.DecodeString(contentBzip2)
 	require.NoError(t, err)
-	return map[string][]byte{"gzip": gz.Bytes(), "zstd": z.EncodeAll([]byte(content), nil), "bzip2": bz}
+	var x bytes.Buffer
+	xw, err := xz.NewWriter(&x)
+	require.NoError(t, err)
+	_, err = io.WriteString(xw, content)
+	require.NoError(t, errors.Join(err, xw.Close()))
+	return map[string][]byte{"xz": x.Bytes(), "gzip": gz.Bytes(), "zstd": z.EncodeAll([]byte(content), nil), "bzip2": bz}
 }
 
 func read(data []byte, name string) (string, error) {
@@ -84,6 +91,6 @@ func TestEmptyAndForeignFiles(t *testing.T) {
 	assert.NoError(t, err)
 	_, err = read(nil, "a.nt.GZ")
 	assert.ErrorIs(t, err, io.ErrUnexpectedEOF)
-	_, err = read([]byte("\xFD7zXZ\x00"), "a.nt")
-	assert.ErrorContains(t, err, "xz")
+	_, err = read([]byte("PK\x03\x04"), "a.nt")
+	assert.ErrorContains(t, err, "archive")
 }

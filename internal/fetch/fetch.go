@@ -40,7 +40,7 @@ func (p *Policy) check(u *url.URL) error {
 	}
 	name := strings.TrimSuffix(u.Host, ":"+port)
 	for _, host := range p.Hosts {
-		if strings.EqualFold(strings.TrimSuffix(host, ":"+port), name) {
+		if name != "" && strings.EqualFold(strings.TrimSuffix(host, ":"+port), name) {
 			return nil
 		}
 	}
@@ -78,7 +78,8 @@ func (p *Policy) Document(ctx context.Context, address string) (source ingest.So
 		return source, nil, err
 	}
 	source.Name, source.Base = address, address
-	source.Format, _ = syntax.FormatOf(u.Path)
+	source.Hint, _ = syntax.FormatOf(u.Path)
+	source.Contexts = p.Context
 	var body io.ReadCloser
 	if u.Scheme == "file" {
 		body, err = p.file(address)
@@ -97,15 +98,16 @@ func (p *Policy) get(ctx context.Context, source *ingest.Source) (io.ReadCloser,
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("Accept", "text/turtle, application/n-triples, application/trig, application/n-quads, application/rdf+xml, */*;q=0.1")
+	request.Header.Set("Accept", "text/turtle, application/n-triples, application/trig, application/n-quads, application/rdf+xml, application/ld+json;q=0.5, */*;q=0.1")
 	response, err := p.Do(request)
 	if err != nil {
 		return nil, err
 	}
-	// Servers call any file text/plain that they do not know, so there the name of the file says more.
-	mediaType := response.Header.Get("Content-Type")
-	if format, ok := syntax.FormatByMediaType(mediaType); ok && (source.Format == 0 || !strings.HasPrefix(mediaType, "text/plain")) {
-		source.Format = format
+	if format, ok := syntax.FormatOf(response.Request.URL.Path); ok { // a redirect may have led to a file
+		source.Hint = format
+	}
+	if format, ok := syntax.FormatByMediaType(response.Header.Get("Content-Type")); ok {
+		source.Hint = format
 	}
 	source.Base = response.Request.URL.String()
 	return response.Body, nil
@@ -118,12 +120,30 @@ func (p *Policy) file(address string) (io.ReadCloser, error) {
 		return nil, err
 	}
 	for _, folder := range p.Folders {
+		if folder == "" { // a setting that was left empty does not mean the working folder
+			continue
+		}
 		if folder, err = filepath.Abs(folder); err != nil {
 			return nil, err
 		}
-		if inside, err := filepath.Rel(folder, path); err == nil && filepath.IsLocal(inside) {
-			return os.OpenInRoot(folder, inside)
+		if inside, ok := under(folder, path); ok {
+			if file, err := os.OpenInRoot(folder, inside); err == nil || !leadsOut(folder, path) {
+				return file, err
+			}
 		}
 	}
 	return nil, fmt.Errorf("the folder of %s is %w", path, ErrNotAllowed)
+}
+
+func under(folder, path string) (inside string, ok bool) {
+	inside, err := filepath.Rel(folder, path)
+	return inside, err == nil && filepath.IsLocal(inside)
+}
+
+// leadsOut tells why a file could not be opened, as package os has no error for a link that leaves a root.
+func leadsOut(folder, path string) bool {
+	folder, folderErr := filepath.EvalSymlinks(folder)
+	path, pathErr := filepath.EvalSymlinks(path)
+	_, inside := under(folder, path)
+	return folderErr == nil && pathErr == nil && !inside
 }

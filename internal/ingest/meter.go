@@ -5,7 +5,7 @@ import (
 	"sync"
 )
 
-// meter reports the bytes read from all sources, one call at a time.
+// meter reports the bytes read from all sources, one call at a time. Reports of skipped statements take its lock too.
 type meter struct {
 	mu     sync.Mutex
 	report func(int64)

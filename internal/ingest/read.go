@@ -2,13 +2,14 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 
+	"github.com/sluicedb/sluice/internal/document"
 	"github.com/sluicedb/sluice/internal/parse"
 	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
-	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
 const batchSize = 1024
@@ -23,7 +24,7 @@ type Sink func(worker, source int, quads []rdf.Quad) error
 
 // Read passes every statement of the sources to sink, on workers goroutines numbered from 0. It stops at
 // the first error, by when sink may have seen statements from before and after the fault. A fault in a
-// document is a [*syntax.Error], and is the earliest one of that document.
+// document is a *syntax.Error, and is the earliest one of that document.
 //
 // progress, which may be nil, is told of each further run of bytes read, counted before decompression.
 // Its calls do not overlap. Cancelling ctx does not interrupt a source that is blocked in Read.
@@ -59,14 +60,14 @@ type schedule struct {
 
 	mu      sync.Mutex
 	started int
-	open    []*document
+	open    []*reading
 }
 
-func (s *schedule) join() (d *document) {
+func (s *schedule) join() (d *reading) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.started < len(s.sources) {
-		d = &document{Source: &s.sources[s.started], index: s.started, meter: &s.meter}
+		d = &reading{Source: &s.sources[s.started], index: s.started, meter: &s.meter}
 		s.started++
 		s.open = append(s.open, d)
 	} else {
@@ -83,14 +84,14 @@ func (s *schedule) join() (d *document) {
 }
 
 // leave records that a worker found no more in d, and reports whether it was the last one at work on it.
-func (s *schedule) leave(d *document) bool {
+func (s *schedule) leave(d *reading) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	d.drained = true
 	if d.workers--; d.workers > 0 {
 		return false
 	}
-	s.open = slices.DeleteFunc(s.open, func(other *document) bool { return other == d })
+	s.open = slices.DeleteFunc(s.open, func(other *reading) bool { return other == d })
 	return true
 }
 
@@ -111,9 +112,9 @@ type worker struct {
 }
 
 // drain works on d until it has no more to give. Faults of the document are left for d.finish.
-func (w *worker) drain(ctx context.Context, d *document) (err error) {
+func (w *worker) drain(ctx context.Context, d *reading) (err error) {
 	step := w.parseBatch
-	if d.isLines() {
+	if d.begin(ctx) {
 		step = w.parseChunk
 	}
 	for more := true; more && err == nil; {
@@ -125,35 +126,41 @@ func (w *worker) drain(ctx context.Context, d *document) (err error) {
 	return err
 }
 
-func (w *worker) parseChunk(d *document) (more bool, err error) {
+func (w *worker) parseChunk(d *reading) (more bool, err error) {
 	var part int
 	if w.chunk, part, more = d.nextChunk(w.chunk); !more {
 		return false, nil
 	}
-	w.lines.Reset(w.chunk, d.Format == syntax.NQuads)
+	w.lines.Reset(w.chunk, d.text.Format == document.NQuads)
+	var skipped []*parse.Error
 	for {
 		var end error
-		if w.batch, end = w.lines.Next(w.batch[:0], batchSize); end != nil && !parse.IsEnd(end) {
-			d.fail(part, end)
-			return false, nil
+		w.batch, end = w.lines.Next(w.batch[:0], batchSize)
+		if fault, ok := errors.AsType[*parse.Error](end); ok {
+			if d.Skip == nil {
+				d.fail(part, fault)
+				return false, nil
+			}
+			skipped, end = append(skipped, fault), nil
+			w.lines.Skip()
 		}
 		if err := w.deliver(d); err != nil {
 			return false, err
 		}
 		if end != nil {
-			d.parsed(part, w.lines.Count())
+			d.parsed(part, chunkOutcome{w.lines.Count(), skipped})
 			poison(w.chunk)
 			return true, nil
 		}
 	}
 }
 
-func (w *worker) parseBatch(d *document) (more bool, err error) {
+func (w *worker) parseBatch(d *reading) (more bool, err error) {
 	w.batch, more = d.nextBatch(w.batch[:0])
 	return more, w.deliver(d)
 }
 
-func (w *worker) deliver(d *document) error {
+func (w *worker) deliver(d *reading) error {
 	if !d.Graph.IsZero() {
 		for i := range w.batch {
 			if q := &w.batch[i]; q.Graph.IsZero() {

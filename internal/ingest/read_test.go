@@ -117,7 +117,7 @@ func TestGraphAndBase(t *testing.T) {
 	trig.Graph = rdf.String("g")
 	_, err = load(t, 2, nil, trig)
 	assert.ErrorContains(t, err, "doc: bad graph")
-	_, err = load(t, 2, nil, Source{Name: "doc"})
+	_, err = load(t, 2, nil, Source{Name: "doc", Format: 200})
 	assert.EqualError(t, err, "doc: the RDF format is unknown")
 }
 
@@ -200,10 +200,6 @@ func TestFile(t *testing.T) {
 	assert.ErrorContains(t, err, path)
 	_, err = File(dir)
 	assert.ErrorContains(t, err, "is a folder")
-
-	require.NoError(t, os.WriteFile(path+".txt", nil, 0o600))
-	_, err = File(path + ".txt")
-	assert.ErrorContains(t, err, "cannot tell the RDF format")
 
 	require.NoError(t, os.WriteFile(path, []byte("<x:s> <x:p> <> ."), 0o600))
 	s, err := File(path)

@@ -4,11 +4,13 @@
 package ingest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 
+	"github.com/sluicedb/sluice/internal/charset"
 	"github.com/sluicedb/sluice/internal/iri"
 	"github.com/sluicedb/sluice/internal/parse"
 	"github.com/sluicedb/sluice/rdf"
@@ -20,12 +22,20 @@ type Source struct {
 	Name   string                        // for errors
 	Open   func() (io.ReadCloser, error) // called at most once; what it returns is always closed
 	Size   int64                         // in bytes before decompression, or 0 if unknown
-	Format syntax.Format
-	Base   string   // for relative IRIs; may be empty
-	Graph  rdf.Term // if set, where the statements of the default graph go
+	Format syntax.Format                 // if zero, the content and Hint tell
+	Hint   syntax.Format                 // what a name or a media type suggests
+	Base   string                        // for relative IRIs; may be empty
+	Graph  rdf.Term                      // if set, where the statements of the default graph go
+
+	Encoding string // of a text without a byte-order mark; may be empty
+	// Contexts, if set, opens the remote contexts of JSON-LD.
+	Contexts func(ctx context.Context, iri string) (io.ReadCloser, error)
+	// Skip, if set, is told of each bad statement, which is then left out. Its calls never overlap,
+	// even for several sources, and come in the order of the document.
+	Skip func(*syntax.Error)
 }
 
-// File returns the source for a path, with the format of its extension and its own URL as base.
+// File returns the source for a path, with its extension as the hint and its own URL as base.
 func File(path string) (Source, error) {
 	info, err := os.Stat(path)
 	if err != nil {
@@ -34,11 +44,7 @@ func File(path string) (Source, error) {
 	if info.IsDir() {
 		return Source{}, fmt.Errorf("%s: is a folder, not a file", path)
 	}
-	format, ok := syntax.FormatOf(path)
-	if !ok {
-		return Source{}, fmt.Errorf("%s: cannot tell the RDF format from the extension "+
-			"(expected .nt, .nq, .ttl, .trig, .rdf or .owl, perhaps followed by .gz, .zst or .bz2)", path)
-	}
+	hint, _ := syntax.FormatOf(path)
 	base, err := iri.FromPath(path)
 	if err != nil {
 		return Source{}, err
@@ -50,7 +56,7 @@ func File(path string) (Source, error) {
 		}
 		return file, nil
 	}
-	return Source{Name: path, Open: open, Size: info.Size(), Format: format, Base: base}, nil
+	return Source{Name: path, Open: open, Size: info.Size(), Hint: hint, Base: base}, nil
 }
 
 // withoutPath keeps a message from naming its file twice.
@@ -62,8 +68,11 @@ func withoutPath(err error) error {
 }
 
 func (s *Source) check() error {
-	if s.Format.MediaType() == "" {
+	if s.Format != 0 && s.Format.MediaType() == "" {
 		return errors.New("the RDF format is unknown")
+	}
+	if err := charset.Check(s.Encoding); err != nil {
+		return err
 	}
 	if s.Base != "" {
 		if err := iri.Check(s.Base); err != nil {
@@ -77,10 +86,14 @@ func (s *Source) check() error {
 // blame puts the source's name on an error.
 func (s *Source) blame(err error) error {
 	if e, ok := errors.AsType[*parse.Error](err); ok {
-		return &syntax.Error{File: s.Name, Line: e.Line, Column: e.Column, Err: e.Err}
+		return s.place(e)
 	}
 	if err == nil || s.Name == "" {
 		return err
 	}
 	return fmt.Errorf("%s: %w", s.Name, err)
+}
+
+func (s *Source) place(e *parse.Error) *syntax.Error {
+	return &syntax.Error{File: s.Name, Line: e.Line, Column: e.Column, Err: e.Err}
 }

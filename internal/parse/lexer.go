@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/charset"
 )
 
 // A token is one of these, or a punctuation mark standing for itself.
@@ -42,6 +43,10 @@ type lexer struct {
 	value  string
 	prefix string // of a tokName, whose value is the local part
 	err    error  // the first error, from which on the token is tokFailed
+
+	breaks     lineBreak
+	afterCR    bool // while breaks is unknown: the last space between tokens was a CR
+	anyComment bool // a comment need not be UTF-8
 }
 
 func (l *lexer) fail(err error) {
@@ -73,6 +78,9 @@ func (l *lexer) advance() {
 		text, i := l.text, l.pos
 		for uint(i) < uint(len(text)) && (text[i] == ' ' || text[i] == '\n' || text[i] == '\t' || text[i] == '\r') {
 			i++
+		}
+		if l.breaks == unknownBreak {
+			l.noteBreak(l.pos, i)
 		}
 		l.pos, l.start = i, i
 		if l.at(i) == '#' {
@@ -112,10 +120,12 @@ func (l *lexer) comment() {
 		switch rest := l.text[l.pos:]; {
 		case !utf8.FullRuneInString(rest) && !IsEnd(l.ended):
 			l.more()
-		case rest != "" && rest[0] >= utf8.RuneSelf:
-			l.fail(l.errorAt(l.pos, notUTF8(rest)))
-		default:
+		case rest == "" || rest[0] < utf8.RuneSelf:
 			return
+		case l.anyComment:
+			l.pos++
+		default:
+			l.fail(l.errorAt(l.pos, charset.Explain(rest)))
 		}
 	}
 }
@@ -159,7 +169,7 @@ func (l *lexer) scan(i int) (end int, err error) {
 func (l *lexer) stringLiteral(i int, triple string, short, long *chars.Set) (end int, err error) {
 	l.tok = tokString
 	if l.at(i+1) == triple[0] && l.at(i+2) == triple[0] {
-		l.value, end, err = l.quoted(i, triple, long)
+		l.value, end, err = l.longString(i, triple, long)
 	} else {
 		l.value, end, err = l.quoted(i, triple[:1], short)
 	}
@@ -182,11 +192,11 @@ func (l *lexer) name(i int) (end int, err error) {
 	if end == i {
 		r, size := chars.RuneAt(l.text, i)
 		if r < 0 {
-			return i, notUTF8(l.text[i:])
+			return i, charset.Explain(l.text[i:])
 		}
 		end += size
 	} else if r, _ := chars.RuneAt(l.text, end); r < 0 && end < len(l.text) {
-		return end, notUTF8(l.text[end:])
+		return end, charset.Explain(l.text[end:])
 	}
 	l.value = l.text[i:end]
 	return end, nil

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/sluicedb/sluice/internal/chars"
 	"github.com/sluicedb/sluice/internal/iri"
@@ -50,6 +51,16 @@ func (l *Lines) Next(dst []rdf.Quad, n int) ([]rdf.Quad, error) {
 		l.count++
 	}
 	return dst, nil
+}
+
+// Skip moves past the line at which Next has failed, so that it can be called again.
+func (l *Lines) Skip() {
+	l.count++
+	if i := strings.IndexAny(l.text[l.next:], "\r\n"); i >= 0 {
+		l.next = l.lineEnd(l.next + i)
+	} else {
+		l.next = len(l.text)
+	}
 }
 
 // The methods below return the index after what they read and any spaces that follow it. On a fault they

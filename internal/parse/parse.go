@@ -1,10 +1,11 @@
 // Package parse reads N-Triples, N-Quads, Turtle and TriG without allocating for each statement.
 //
 // It is the machinery of rdf/syntax and of the bulk loader. Terms point into the parsers' buffers:
-// each parser says how long they stay valid. It may import rdf, internal/chars and internal/iri.
+// each parser says how long they stay valid. It may import rdf, internal/chars, internal/charset and internal/iri.
 package parse
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"unsafe"
@@ -49,8 +50,10 @@ const (
 // maxToken is a variable so that tests can reach it with small inputs.
 var maxToken = chars.MaxToken
 
+var errTooLong = errors.New("longer than the limit")
+
 func tooLong(what string) error {
-	return fmt.Errorf("%s is longer than the limit of %d MiB", what, maxToken>>20)
+	return fmt.Errorf("%s is %w of %d MiB", what, errTooLong, maxToken>>20)
 }
 
 // view returns b as a string, which is valid only for as long as b is not overwritten.

@@ -1,15 +1,15 @@
 package parse
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/charset"
 )
 
-const byteOrderMark = "\xEF\xBB\xBF"
+const byteOrderMark = charset.Mark
 
 // position counts the lines and characters of the text that has gone by. A line ends in LF, CRLF or CR.
 type position struct {
@@ -49,17 +49,10 @@ func unexpected(s string, i int, want string) error {
 	case i == len(s):
 		return fmt.Errorf("expected %s, found the end of the input", want)
 	case r < 0:
-		return notUTF8(s[i:])
+		return charset.Explain(s[i:])
 	case r == '\n' || r == '\r':
 		return fmt.Errorf("expected %s, found the end of the line", want)
 	default:
 		return fmt.Errorf("expected %s, found %q", want, r)
 	}
-}
-
-func notUTF8(s string) error {
-	if strings.HasPrefix(s, "\xFF\xFE") || strings.HasPrefix(s, "\xFE\xFF") {
-		return errors.New("invalid UTF-8: the text has the byte-order mark of UTF-16")
-	}
-	return fmt.Errorf("invalid UTF-8: byte 0x%02X", s[0])
 }

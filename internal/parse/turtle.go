@@ -55,31 +55,44 @@ func NewTurtle(r io.Reader, base string, trig bool) Parser {
 }
 
 func (p *turtle) Next(dst []rdf.Quad, n int) ([]rdf.Quad, error) {
+	p.begin(dst)
+	for len(p.out) < n && p.err == nil {
+		p.fetch()
+		p.step()
+	}
+	dst, p.out = p.out, nil
+	return dst, p.err
+}
+
+func (p *turtle) begin(dst []rdf.Quad) {
 	if p.state == atStart {
 		p.state, p.err = atStatement, p.skipByteOrderMark()
 	}
 	p.out = dst
-	for len(p.out) < n && p.err == nil {
-		if p.held {
-			p.held = false
-		} else {
-			p.advance()
-		}
-		switch p.state {
-		case atStatement:
-			p.statement()
-		case atVerb, atVerbOrEnd, afterBrackets:
-			p.verb()
-		case atObject:
-			p.object()
-		case afterObject:
-			p.separator()
-		case afterItem:
-			p.item()
-		}
+}
+
+// fetch makes the next unused token the current one.
+func (p *turtle) fetch() {
+	if !p.held {
+		p.advance()
 	}
-	dst, p.out = p.out, nil
-	return dst, p.err
+	p.held = false
+}
+
+// step uses the current token.
+func (p *turtle) step() {
+	switch p.state {
+	case atStatement:
+		p.statement()
+	case atVerb, atVerbOrEnd, afterBrackets:
+		p.verb()
+	case atObject:
+		p.object()
+	case afterObject:
+		p.separator()
+	case afterItem:
+		p.item()
+	}
 }
 
 // accept moves past the next token if it is t.

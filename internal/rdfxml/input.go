@@ -30,7 +30,7 @@ const (
 // input feeds encoding/xml byte by byte, and does what that package leaves undone: it counts columns in
 // characters, normalises white space in attribute values, and bounds tokens and the use of entities.
 type input struct {
-	charset
+	characters
 	entities entities
 
 	at      place // of the last character read

@@ -1,14 +1,15 @@
-// Package syntax reads and writes RDF as N-Triples, N-Quads, Turtle, TriG and RDF/XML, one statement
-// at a time.
+// Package syntax reads and writes RDF as N-Triples, N-Quads, Turtle, TriG, RDF/XML and JSON-LD,
+// one statement at a time.
 //
 // Terms come back as they were written: numbers, language tags and absolute IRIs are not normalised.
 // Every statement that a [Reader] returns passes [rdf.Quad.Validate].
 //
 // # Limits
 //
-// Brackets, collections and XML elements nest at most 10,000 deep. A line of N-Triples or N-Quads, and
+// Brackets, collections, XML elements and JSON values nest at most 10,000 deep. A line of N-Triples or N-Quads, and
 // a token of the other formats, has at most 256 MiB. XML entities expand to at most 1 MiB plus 20 times
-// the bytes read so far, and external entities are never fetched.
+// the bytes read so far, and external entities are never fetched. JSON-LD is read an item of its top-level
+// array or "@graph" at a time, each of at most 256 MiB, with at most 100 remote contexts of 16 MiB.
 //
 // Of Sluice's public packages it imports only rdf.
 package syntax
@@ -32,6 +33,7 @@ const (
 	Turtle                     // https://www.w3.org/TR/turtle/
 	TriG                       // https://www.w3.org/TR/trig/
 	RDFXML                     // https://www.w3.org/TR/rdf-syntax-grammar/
+	JSONLD                     // https://www.w3.org/TR/json-ld11/
 )
 
 type formatInfo struct {
@@ -46,6 +48,7 @@ var formats = [...]formatInfo{
 	Turtle:   {"Turtle", []string{"ttl", "turtle"}, []string{"text/turtle", "application/x-turtle"}},
 	TriG:     {"TriG", []string{"trig"}, []string{"application/trig", "application/x-trig"}},
 	RDFXML:   {"RDF/XML", []string{"rdf", "owl", "rdfs", "xml", "rdfxml"}, []string{"application/rdf+xml"}},
+	JSONLD:   {"JSON-LD", []string{"jsonld"}, []string{"application/ld+json"}},
 }
 
 func (f Format) known() bool { return f > 0 && int(f) < len(formats) }
@@ -69,7 +72,7 @@ func (f Format) MediaType() string {
 }
 
 // FormatOf returns the format that a file's extension stands for, in any letter case: .nt, .nq, .ttl,
-// .trig, or .rdf, .owl, .rdfs and .xml. It looks through a final .gz, .zst or .bz2.
+// .trig, .jsonld, or .rdf, .owl, .rdfs and .xml. It looks through a final .gz, .zst, .bz2 or .xz.
 func FormatOf(filename string) (Format, bool) {
 	return FormatByName(strings.TrimPrefix(filepath.Ext(decompress.TrimExtension(filename)), "."))
 }

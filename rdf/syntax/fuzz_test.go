@@ -16,7 +16,7 @@ func fuzzReader(f *testing.F, format syntax.Format, seeds ...string) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		quads, err := read(t, format, text, syntax.WithBase("x:/dir/doc"))
-		if err != nil {
+		if err != nil && format != 0 {
 			require.ErrorIs(t, err, syntax.ErrSyntax)
 		}
 		for _, to := range allFormats {
@@ -40,6 +40,17 @@ func FuzzRDFXML(f *testing.F) {
 		about(`<p r:ID="i" xml:lang="en">a</p><r:li r:parseType="Collection"><C r:nodeID="n" x:q="1"/></r:li>`),
 		`<?xml version="1.0" encoding="latin1"?><!DOCTYPE r [<!ENTITY a "&#65;"><!ENTITY b '&a;'>]>`+
 			about(`<p r:parseType="Literal"><x:a b="&b;"/><?c d?><![CDATA[<]]></p>`))
+}
+
+func FuzzJSONLD(f *testing.F) {
+	fuzzReader(f, syntax.JSONLD,
+		`{"@context": {"@vocab": "#", "j": {"@type": "@json"}, "r": {"@reverse": "x:r"}, "l": {"@container": "@list"}},
+		  "@graph": [{"@id": "é", "@type": "C", "j": {"a": [1e30, null]}, "r": {"@id": "_:b"}, "l": [1.5, true, ["\ud83d\ude00"]]}]}`,
+		`[{"@id": "x:g", "@graph": {"x:p": {"@set": [{"@value": "a", "@language": "en-GB"}]}}}]`)
+}
+
+func FuzzDetection(f *testing.F) {
+	fuzzReader(f, 0, "\xFF\xFE[\x00]\x00", "<x:s> <x:p> \"\"\"a\r\nb\"\"\" .\r\n", "<x:s> <x:p> _:o <x:g> .")
 }
 
 func FuzzValidQuadsReadBack(f *testing.F) {

@@ -1,6 +1,9 @@
 package syntax
 
-import "maps"
+import (
+	"io"
+	"maps"
+)
 
 // Option configures a [Reader] or a [Writer]. Each ignores the options that are meant for the other.
 type Option func(*config)
@@ -8,6 +11,7 @@ type Option func(*config)
 type config struct {
 	base, name string
 	prefixes   map[string]string
+	contexts   func(iri string) (io.ReadCloser, error)
 }
 
 func (c config) with(opts []Option) config {
@@ -24,8 +28,14 @@ func WithBase(iri string) Option { return func(c *config) { c.base = iri } }
 // WithName sets the name by which a reader's errors call the document.
 func WithName(name string) Option { return func(c *config) { c.name = name } }
 
+// WithContextLoader lets a reader of JSON-LD use remote contexts: load opens the document at an IRI, which the
+// reader then closes. It is asked once for each, and never for a file: IRI. Without it, a remote context is an error.
+func WithContextLoader(load func(iri string) (io.ReadCloser, error)) Option {
+	return func(c *config) { c.contexts = load }
+}
+
 // WithPrefixes gives a writer namespace IRIs to abbreviate, keyed by prefix without the colon.
-// N-Triples and N-Quads have no prefixes, and ignore it.
+// N-Triples, N-Quads and JSON-LD are written without prefixes, and ignore it.
 func WithPrefixes(prefixes map[string]string) Option {
 	return func(c *config) { c.prefixes = maps.Clone(prefixes) }
 }

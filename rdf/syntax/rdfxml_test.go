@@ -99,7 +99,7 @@ func TestRDFXMLErrorsNameTheirPlace(t *testing.T) {
 		`<?xml version="1.0" encoding="no"?>`:  `1:35: the encoding "no" is not supported`,
 		`<!DOCTYPE a [<!ATTLIST a b ID "c">]>`: "1:1: default values of attributes",
 
-		`<?xml version="1.0" encoding="US-ASCII"?>` + about("<p>é</p>"): "2:4: invalid US-ASCII",
+		`<?xml version="1.0" encoding="US-ASCII"?>` + about("<p>é</p>"): "2:4: a character is not valid in the encoding",
 	} {
 		assertFails(t, syntax.RDFXML, text, want)
 	}

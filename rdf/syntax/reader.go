@@ -10,18 +10,22 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice/internal/decompress"
+	"github.com/sluicedb/sluice/internal/document"
 	"github.com/sluicedb/sluice/internal/iri"
 	"github.com/sluicedb/sluice/internal/parse"
-	"github.com/sluicedb/sluice/internal/rdfxml"
 	"github.com/sluicedb/sluice/rdf"
 )
 
 // Reader reads the statements of a document in order. It is not safe for concurrent use.
 //
-// Its memory does not grow with the document, but for the prefixes declared and, in RDF/XML, the rdf:ID
-// values, which must not repeat. Blank nodes keep their labels, and anonymous ones are labelled anon-1,
-// anon-2 and so on; a label of the document is changed only to keep it apart from those.
+// Its memory does not grow with the document, but for the prefixes declared, the rdf:ID values of RDF/XML,
+// which must not repeat, and JSON-LD that is all one node. Blank nodes keep their labels, and anonymous ones
+// are labelled anon-1, anon-2 and so on; a label of the document is changed only to keep it apart from those,
+// or if N-Triples could not spell it.
 type Reader struct {
+	source  io.Reader
+	options document.Options
+	text    *document.Text // nil, like parser, until the first Read
 	parser  parse.Parser
 	name    string
 	queue   []rdf.Quad // parsed, and pointing into the parser's buffers
@@ -31,24 +35,15 @@ type Reader struct {
 	closers []io.Closer
 }
 
-// NewReader returns a reader of the uncompressed document in r. The text must be UTF-8, with or without
-// a byte-order mark; RDF/XML may also be UTF-16 or declare another encoding.
+// NewReader returns a reader of the uncompressed document in r. With the zero Format, the first 64 KB tell
+// the format. The text may be UTF-8, UTF-16 or UTF-32, and RDF/XML may also declare another encoding.
 func NewReader(r io.Reader, f Format, opts ...Option) *Reader {
 	return newReader(r, f, config{}.with(opts))
 }
 
 func newReader(r io.Reader, f Format, c config) *Reader {
-	reader := &Reader{name: c.name}
-	switch f {
-	case NTriples, NQuads:
-		reader.parser = parse.NewLines(r, f == NQuads)
-	case Turtle, TriG:
-		reader.parser = parse.NewTurtle(r, c.base, f == TriG)
-	case RDFXML:
-		reader.parser = rdfxml.NewParser(r, c.base)
-	default:
-		reader.fail(f.unknown())
-	}
+	options := document.Options{Format: document.Format(f), Base: c.base, Contexts: c.contexts}
+	reader := &Reader{source: r, options: options, name: c.name}
 	if c.base != "" {
 		if err := iri.Check(c.base); err != nil {
 			reader.fail(fmt.Errorf("bad base: %w", err))
@@ -57,14 +52,10 @@ func newReader(r io.Reader, f Format, c config) *Reader {
 	return reader
 }
 
-// Open returns a reader of a file, which the caller must close. The format follows from the extension,
-// as in [FormatOf], and gzip, zstd and bzip2 are recognised by content. Unless options say otherwise,
-// the base is the file's own URL and errors name it by path.
+// Open returns a reader of a file, which the caller must close. The format follows from the extension, as in
+// [FormatOf], unless that is unknown or the content is clearly of another kind. gzip, zstd, bzip2 and xz are
+// recognised by content. Unless options say otherwise, the base is the file's own URL and errors name it by path.
 func Open(path string, opts ...Option) (*Reader, error) {
-	format, ok := FormatOf(path)
-	if !ok {
-		return nil, fmt.Errorf("%s: cannot tell the RDF format from the extension", path)
-	}
 	base, err := iri.FromPath(path)
 	if err != nil {
 		return nil, err
@@ -78,8 +69,9 @@ func Open(path string, opts ...Option) (*Reader, error) {
 		file.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	r := newReader(content, format, config{base: base, name: path}.with(opts))
-	r.closers = []io.Closer{content, file}
+	hint, _ := FormatOf(path)
+	r := newReader(content, 0, config{base: base, name: path}.with(opts))
+	r.options.Hint, r.closers = document.Format(hint), []io.Closer{content, file}
 	return r, nil
 }
 
@@ -90,9 +82,7 @@ func (r *Reader) Read() (rdf.Quad, error) {
 		if r.err != nil {
 			return rdf.Quad{}, r.err
 		}
-		var err error
-		r.next = 0
-		if r.queue, err = r.parser.Next(r.queue[:0], 1); err != nil {
+		if err := r.fill(); err != nil {
 			r.fail(err)
 		}
 	}
@@ -103,6 +93,18 @@ func (r *Reader) Read() (rdf.Quad, error) {
 	detach(&r.last.Object, q.Object)
 	detach(&r.last.Graph, q.Graph)
 	return r.last, nil
+}
+
+func (r *Reader) fill() (err error) {
+	if r.parser == nil {
+		if r.text, err = document.Open(r.source, r.options); err != nil {
+			return err
+		}
+		r.parser = r.text.Parser(nil)
+	}
+	r.next = 0
+	r.queue, err = r.parser.Next(r.queue[:0], 1)
+	return r.text.Explain(err)
 }
 
 // All returns the remaining statements. An error other than io.EOF is yielded once, as the last pair.

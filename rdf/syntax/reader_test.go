@@ -90,7 +90,7 @@ func TestErrorsNameTheirPlace(t *testing.T) {
 			"\uFEFF<x:\\u003E>":             `1:4: an IRI may not hold '>', even as an escape`,
 			"<x:s> <x:p> \"é\xC3\" .":       "1:15: invalid UTF-8: byte 0xC3",
 			"# é\xE2\x82":                   "1:4: invalid UTF-8",
-			"\xFF\xFE<\x00":                 "1:1: invalid UTF-8: the text has the byte-order mark of UTF-16",
+			"\xFF\xFE<\x00\x00\xD8>\x00":    "1:2: a character is not valid in the encoding",
 			`<x:s> <x:p> "\uD800" .`:        `1:14: the escape \uD800 is not a Unicode character`,
 			`<x:s> <x:p> "\u+123" .`:        `1:14: the escape \u needs 4 hexadecimal digits`,
 			"<x:s> <x:p> \"a\n\" .":         `1:15: expected " to close the string, found the end of the line`,
@@ -122,6 +122,7 @@ func TestFailedReadIsNeitherAnEndNorASyntaxError(t *testing.T) {
 		syntax.NTriples: "<x:s> <x:p> \"é\" .\n",
 		syntax.Turtle:   "<x:s> <x:p> 12, 'é' . # é\n",
 		syntax.RDFXML:   `<a xmlns="x:"><p>é</p></a>`,
+		syntax.JSONLD:   `[{"@id": "x:s", "x:p": ["é", 12]}]`,
 	}
 	for f, text := range documents {
 		whole, err := read(t, f, text)
@@ -191,12 +192,10 @@ func TestOpen(t *testing.T) {
 
 	_, err = syntax.Open(path + ".nt")
 	assert.ErrorIs(t, err, fs.ErrNotExist)
-	_, err = syntax.Open("a.txt")
-	assert.ErrorContains(t, err, "cannot tell the RDF format")
 }
 
 func TestBadArguments(t *testing.T) {
-	_, err := read(t, 0, "")
+	_, err := read(t, 200, "")
 	assert.ErrorContains(t, err, "unknown RDF format")
 	_, err = read(t, syntax.Turtle, "", syntax.WithBase("x:a b"))
 	assert.ErrorContains(t, err, "bad base")
@@ -212,7 +211,7 @@ func TestFormatLookups(t *testing.T) {
 		assert.Equal(t, f, format(syntax.FormatByMediaType(strings.ToUpper(f.MediaType())+" ; charset=utf-8")))
 	}
 	for name, want := range map[string]syntax.Format{
-		"a.b/c.NQ.Zst": syntax.NQuads, "x.owl": syntax.RDFXML, "x.trig.bz2": syntax.TriG, "nt": 0, "x.gz": 0, "": 0,
+		"a.b/c.NQ.Zst": syntax.NQuads, "x.owl": syntax.RDFXML, "x.trig.bz2": syntax.TriG, "nt": 0, "x.JSONLD.xz": syntax.JSONLD, "x.gz": 0, "": 0,
 	} {
 		assert.Equal(t, want, format(syntax.FormatOf(name)), name)
 	}

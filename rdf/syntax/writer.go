@@ -9,6 +9,7 @@ import (
 
 	"github.com/sluicedb/sluice/internal/chars"
 	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/jsonld"
 	"github.com/sluicedb/sluice/internal/rdfxml"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax/internal/turtle"
@@ -26,7 +27,8 @@ type encoder interface {
 
 // Writer writes a document a statement at a time, through a buffer. It is not safe for concurrent use.
 //
-// Turtle, TriG and RDF/XML group consecutive statements of one subject, so sorted input reads best.
+// All formats but N-Triples and N-Quads group consecutive statements of one subject, so sorted input reads best.
+// JSON-LD is written in expanded form, with every literal as a string.
 type Writer struct {
 	w       io.Writer
 	format  Format
@@ -47,6 +49,8 @@ func NewWriter(w io.Writer, f Format, opts ...Option) *Writer {
 		writer.encoder = new(turtle.Encoder)
 	case RDFXML:
 		writer.encoder = new(rdfxml.Encoder)
+	case JSONLD:
+		writer.encoder = new(jsonld.Encoder)
 	default:
 		writer.err = f.unknown()
 		return writer
@@ -71,16 +75,16 @@ func checkPrefixes(prefixes map[string]string) error {
 }
 
 // Write adds a statement. It refuses one that fails [rdf.Quad.Validate] or that the format cannot express:
-// a named graph outside N-Quads and TriG, or in RDF/XML a control character or a predicate that does not
-// end in an XML name. The Writer stays usable after a refusal, but not after a failure to write.
+// a named graph outside N-Quads, TriG and JSON-LD, or in RDF/XML a control character or a predicate that does
+// not end in an XML name. The Writer stays usable after a refusal, but not after a failure to write.
 func (w *Writer) Write(q rdf.Quad) (err error) {
 	switch {
 	case w.err != nil:
 		return w.err
 	case w.closed:
 		return fmt.Errorf("writing %s: %w", w.format, fs.ErrClosed)
-	case !q.Graph.IsZero() && w.format != NQuads && w.format != TriG:
-		return fmt.Errorf("%s cannot express the named graph %.200s; N-Quads and TriG can", w.format, q.Graph)
+	case !q.Graph.IsZero() && w.format != NQuads && w.format != TriG && w.format != JSONLD:
+		return fmt.Errorf("%s cannot express the named graph %.200s; N-Quads, TriG and JSON-LD can", w.format, q.Graph)
 	}
 	if err = q.Validate(); err != nil {
 		return err
@@ -89,6 +93,14 @@ func (w *Writer) Write(q rdf.Quad) (err error) {
 		return err
 	}
 	if len(w.buf) >= flushSize {
+		w.flush()
+	}
+	return w.err
+}
+
+// Flush passes on all that has been written so far. The last statement may stay open, for the next one to join it.
+func (w *Writer) Flush() error {
+	if w.err == nil {
 		w.flush()
 	}
 	return w.err

@@ -10,12 +10,13 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/sluicedb/sluice/internal/isomorphic"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
 var (
-	allFormats   = []syntax.Format{syntax.NTriples, syntax.NQuads, syntax.Turtle, syntax.TriG, syntax.RDFXML}
+	allFormats   = []syntax.Format{syntax.NTriples, syntax.NQuads, syntax.Turtle, syntax.TriG, syntax.RDFXML, syntax.JSONLD}
 	testPrefixes = syntax.WithPrefixes(map[string]string{"": "x:", "a": "x:a", "xsd": rdf.XSD, "rdf": "y:", "é.b": "x:a/"})
 )
 
@@ -26,7 +27,7 @@ func assertRoundTrip(t require.TestingT, f syntax.Format, quads []rdf.Quad) {
 	var accepted []rdf.Quad
 	w := syntax.NewWriter(&text, f, testPrefixes)
 	for _, q := range quads {
-		if f != syntax.NQuads && f != syntax.TriG {
+		if f != syntax.NQuads && f != syntax.TriG && f != syntax.JSONLD {
 			q.Graph = rdf.Term{}
 		}
 		if err := w.Write(q); err != nil {
@@ -38,6 +39,10 @@ func assertRoundTrip(t require.TestingT, f syntax.Format, quads []rdf.Quad) {
 	require.NoError(t, w.Close())
 	got, err := read(t, f, text.String())
 	require.NoError(t, err, text.String())
+	if f == syntax.JSONLD { // the keys of an object have no order
+		require.True(t, isomorphic.Equal(isomorphic.Rows(accepted), isomorphic.Rows(got)), text.String())
+		return
+	}
 	require.Equal(t, renumber(accepted), renumber(got), text.String())
 }
 
@@ -119,5 +124,18 @@ func TestWriterFailures(t *testing.T) {
 	assert.ErrorContains(t, syntax.NewWriter(io.Discard, 0).Close(), "unknown RDF format")
 	for want, prefixes := range map[string]map[string]string{"well-formed prefix": {"a:": "x:"}, "not absolute": {"a": "b"}} {
 		assert.ErrorContains(t, syntax.NewWriter(io.Discard, syntax.TriG, syntax.WithPrefixes(prefixes)).Close(), want)
+	}
+}
+
+func TestFlush(t *testing.T) {
+	for _, f := range allFormats {
+		var text strings.Builder
+		w := syntax.NewWriter(&text, f)
+		require.NoError(t, w.Write(rdf.Quad{Subject: rdf.IRI("x:s"), Predicate: rdf.IRI("x:p"), Object: rdf.String("early")}))
+		assert.Empty(t, text.String())
+		require.NoError(t, w.Flush())
+		assert.Contains(t, text.String(), "early")
+		require.NoError(t, w.Close())
+		assertReads(t, f, text.String(), `<x:s> <x:p> "early"`)
 	}
 }
