@@ -42,7 +42,7 @@ type Bulk interface {
 	// Table returns a Writer for one goroutine. Its keys must ascend, and the key ranges of two tables
 	// must not overlap. Pass compress unless the values are packed already.
 	Table(compress bool) Writer
-	// Commit makes all tables visible at once, durably.
+	// Commit makes all tables visible at once. They are then on disk, and so is every earlier write.
 	Commit() error
 	// Discard frees the Bulk. It must be called, also after Commit.
 	Discard()
