@@ -7,13 +7,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
+	"github.com/sourcegraph/conc"
 	"github.com/sourcegraph/conc/panics"
-	"github.com/sourcegraph/conc/pool"
 )
 
 // ErrPanic is wrapped by the error that reports a panic in a stage.
 var ErrPanic = errors.New("panic")
+
+var errGoexit = errors.New("a stage called runtime.Goexit")
 
 // Run runs stages at once, each on its own goroutine, and waits for all of them. The first one to fail
 // or panic cancels the context of the others, and its error is returned. A lone stage runs on the
@@ -23,20 +26,24 @@ func Run(ctx context.Context, stages ...func(context.Context) error) error {
 		return guard(ctx, stages[0])
 	}
 	// The cause is recorded before any other stage can see the cancellation, so it is the true first
-	// error. The pool is not capped: stages that feed each other would deadlock.
+	// error. Their number is not capped: stages that feed each other would deadlock.
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	p := pool.New().WithErrors().WithFirstError()
+	var group conc.WaitGroup
+	var failed atomic.Bool
 	for _, stage := range stages {
-		p.Go(func() error {
-			err := guard(ctx, stage)
-			if err != nil {
-				cancel(err)
-			}
-			return err
+		group.Go(func() {
+			err := errGoexit
+			defer func() {
+				if err != nil {
+					failed.Store(true)
+					cancel(err)
+				}
+			}()
+			err = guard(ctx, stage)
 		})
 	}
-	if p.Wait() != nil {
+	if group.Wait(); failed.Load() {
 		return context.Cause(ctx)
 	}
 	return nil
@@ -44,7 +51,7 @@ func Run(ctx context.Context, stages ...func(context.Context) error) error {
 
 // Parallel is [Run] on n copies of one stage, numbered from 0.
 func Parallel(ctx context.Context, n int, stage func(ctx context.Context, worker int) error) error {
-	stages := make([]func(context.Context) error, n)
+	stages := make([]func(context.Context) error, max(n, 0))
 	for i := range stages {
 		stages[i] = func(ctx context.Context) error { return stage(ctx, i) }
 	}

@@ -5,16 +5,18 @@ import (
 	"errors"
 	"iter"
 	"sync"
+	"sync/atomic"
 )
 
 // ErrCutShort is the error of a stream that was closed before its end, so that a reader on another goroutine
 // cannot take it for complete.
 var ErrCutShort = errors.New("the stream was closed before its end")
 
-// errEnough ends a stream whose reader left its loop, and so knows that there may have been more.
-var errEnough = errors.New("the reader stopped")
+// enough ends the stream whose reader left its loop, and so knows that there may have been more. To any other
+// stream that its context ends, it is an error.
+type enough struct{ done chan struct{} }
 
-var errGoexit = errors.New("the producer called runtime.Goexit")
+func (enough) Error() string { return "the reader stopped" }
 
 // Producer calls emit for each item of a stream. It must return when ctx ends, and when emit fails,
 // with that error. Its goroutines may call emit at once.
@@ -38,7 +40,7 @@ type Stream[T any] struct {
 
 // New returns the stream of a producer, with room for buffer items between it and the reader.
 func New[T any](ctx context.Context, buffer int, produce Producer[T]) *Stream[T] {
-	return &Stream[T]{ctx: ctx, produce: produce, items: make(chan T, buffer), done: make(chan struct{})}
+	return &Stream[T]{ctx: ctx, produce: produce, items: make(chan T, max(buffer, 0)), done: make(chan struct{})}
 }
 
 // Scope holds what a stream needs. It is called once, when the stream starts or is closed unread. It returns
@@ -94,25 +96,34 @@ func (s *Stream[T]) pump(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
+	var lost atomic.Bool // an item, whatever the producer makes of that
 	err := s.produce(ctx, func(item T) error {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
+		err := s.send(ctx, item)
+		if err != nil {
+			lost.Store(true)
 		}
-		select {
-		case s.items <- item: // a select of one case is much cheaper
-			return nil
-		default:
-			return Send(ctx, s.items, item)
-		}
+		return err
 	})
-	if err != nil && errors.Is(err, ctx.Err()) {
+	if err == nil && lost.Load() || err != nil && errors.Is(err, ctx.Err()) {
 		return context.Cause(ctx)
 	}
 	return err
 }
 
+func (s *Stream[T]) send(ctx context.Context, item T) error {
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	select {
+	case s.items <- item: // a select of one case is much cheaper
+		return nil
+	default:
+		return Send(ctx, s.items, item)
+	}
+}
+
 func (s *Stream[T]) finish(err error) {
-	if !errors.Is(err, errEnough) {
+	if !errors.Is(err, enough{s.done}) {
 		s.err = err
 	}
 	close(s.done)
@@ -122,7 +133,7 @@ func (s *Stream[T]) finish(err error) {
 // All returns the items as an iterator. Leaving its loop early stops the stream, and is no error.
 func (s *Stream[T]) All() iter.Seq[T] {
 	return func(yield func(T) bool) {
-		defer s.stop(errEnough)
+		defer s.stop(enough{s.done})
 		for item := range s.Chan() {
 			if !yield(item) {
 				return
