@@ -56,7 +56,12 @@ func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
 	d.seed = r.Uint()
 	for tag := Tag(1); tag < storedTags; tag++ {
 		s, count := &d.sequences[tag], uint64(r.Count(1<<40))
-		s.addPages(int(count >> pageBits))
+		if pages := count >> pageBits; pages > 0 { // a damaged count must not get to size an allocation
+			if err := d.getPage(tag, pages-1, func([]byte) error { return nil }); err != nil {
+				return nil, err
+			}
+			s.addPages(int(pages))
+		}
 		err := store.Scan(looseKey(tag, s.len()), looseKey(tag, count), func(_, record []byte) error {
 			s.loose = append(s.loose, string(record))
 			return nil
@@ -136,16 +141,21 @@ func (d *Dictionary) Term(id ID) (rdf.Term, error) {
 	return t, nil
 }
 
+func (d *Dictionary) getPage(tag Tag, number uint64, use func(data []byte) error) error {
+	found, err := d.kv.Get(pageKey(tag, number), use)
+	if err == nil && !found {
+		return fault.Corrupt("page %d of the terms with tag %d is missing", number, tag)
+	}
+	return err
+}
+
 func (d *Dictionary) readPage(tag Tag, number uint64) (p *page, err error) {
-	found, err := d.kv.Get(pageKey(tag, number), func(data []byte) error {
+	err = d.getPage(tag, number, func(data []byte) error {
 		p, err = decodePage(data)
 		return err
 	})
 	if err != nil {
 		return nil, err
-	}
-	if !found {
-		return nil, fault.Corrupt("page %d of the terms with tag %d is missing", number, tag)
 	}
 	d.sequences[tag].pages[number].Put(d.cache, p, p.size())
 	return p, nil

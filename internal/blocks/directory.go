@@ -37,7 +37,7 @@ func Open(layout Layout, reader kv.Reader) (*Run, error) {
 			for c := range layout.Width {
 				bound[c] += ID(r.Int())
 			}
-			if number == 0 || rows == 0 {
+			if number == 0 || number >= run.next || rows == 0 {
 				r.Fail()
 			}
 			refs[i].number = number
