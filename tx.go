@@ -9,7 +9,6 @@ import (
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/update"
-	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql"
 )
@@ -72,7 +71,7 @@ func (tx *Tx) apply(request *algebra.Update, o *queryOptions) error {
 	if o.err != nil {
 		return o.err
 	}
-	return pipeline.Run(tx.ctx, func(ctx context.Context) error { return update.Apply(ctx, tx.tx, request, o.Request) })
+	return update.Apply(tx.ctx, tx.tx, request, o.Request)
 }
 
 // Update runs a SPARQL 1.1 Update request as one transaction.

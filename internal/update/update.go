@@ -14,6 +14,7 @@ import (
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -30,7 +31,9 @@ func Apply(ctx context.Context, tx *index.Tx, u *algebra.Update, request plan.Re
 	x := &updater{ctx, tx, request}
 	return tx.Atomically(func() error {
 		for i, op := range u.Operations {
-			if err := cmp.Or(x.apply(op), context.Cause(ctx)); err != nil && len(u.Operations) > 1 {
+			// Run turns a panic of the caller's function into an error, after which staged changes are taken back.
+			err := pipeline.Run(ctx, func(context.Context) error { return cmp.Or(x.apply(op), context.Cause(ctx)) })
+			if err != nil && len(u.Operations) > 1 {
 				return fmt.Errorf("operation %d: %w", i+1, err)
 			} else if err != nil {
 				return err
