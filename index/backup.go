@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/kv"
@@ -14,32 +15,55 @@ import (
 
 // Backup copies the store as it is now, with its history, to a new store in dir. Writers go on meanwhile.
 // It copies keys and not files, so it works from a read-only opening too, and checks what it reads.
-// The copy gets its name only when it is complete.
+// The copy is made inside dir, which may be a mount point or have permissions of its own, and cannot be
+// opened before it is complete.
 func (s *Store) Backup(ctx context.Context, dir string) (err error) {
-	dir = filepath.Clean(dir)
-	if entries, err := os.ReadDir(dir); len(entries) > 0 || err != nil && !errors.Is(err, os.ErrNotExist) {
+	entries, err := os.ReadDir(dir)
+	entries = slices.DeleteFunc(entries, func(entry os.DirEntry) bool { return entry.Name() == "lost+found" })
+	isNew := errors.Is(err, os.ErrNotExist)
+	if dir == "" || len(entries) > 0 || err != nil && !isNew {
 		return fault.Invalid("%s: a backup needs a new or empty folder", dir)
 	}
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
-	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	parent, err := os.MkdirTemp(filepath.Dir(dir), filepath.Base(dir)+".partial-")
+	partial := filepath.Join(dir, "partial")
+	if err = os.Mkdir(partial, 0o777); err == nil { // of two backups to one folder, only one gets here
+		if err = s.copyTo(ctx, partial); err == nil {
+			err = moveStore(partial, dir)
+		}
+		_ = os.RemoveAll(partial)
+	}
 	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(parent)
-	partial := filepath.Join(parent, "store")
-	if err := s.copyTo(ctx, partial); err != nil {
+		if isNew {
+			_ = os.Remove(dir)
+		}
 		return fmt.Errorf("backing up to %s: %w", dir, err)
 	}
-	_ = os.Remove(dir) // if it exists, it is empty
-	if err := os.Rename(partial, dir); err != nil {
-		return err
-	}
-	syncFolder(filepath.Dir(dir))
 	return nil
+}
+
+// moveStore moves the files of a store to another folder, its marker last.
+func moveStore(from, to string) error {
+	entries, err := os.ReadDir(from)
+	for _, entry := range entries {
+		if name := entry.Name(); name != markerName && err == nil {
+			err = os.Rename(filepath.Join(from, name), filepath.Join(to, name))
+		}
+	}
+	if syncFolder(to); err == nil {
+		err = os.Rename(filepath.Join(from, markerName), filepath.Join(to, markerName))
+	}
+	if err != nil {
+		for _, entry := range entries {
+			_ = os.RemoveAll(filepath.Join(to, entry.Name()))
+		}
+	}
+	syncFolder(to)
+	syncFolder(filepath.Dir(filepath.Clean(to)))
+	return err
 }
 
 func (s *Store) copyTo(ctx context.Context, dir string) (err error) {

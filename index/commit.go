@@ -129,6 +129,7 @@ func decodeChanges(dst []blocks.Row, part []byte) (quads []blocks.Row, added boo
 }
 
 // readChanges returns the changes of the commits after one t and up to another.
+// None of them may be a load into an empty store.
 func readChanges(ctx context.Context, store kv.Reader, after, upTo uint64) (log []blocks.Change, err error) {
 	var quads []blocks.Row
 	err = store.Scan(kv.SpaceChanges.Key(0, after+1), kv.SpaceChanges.Key(0, upTo+1), func(_, part []byte) (err error) {
@@ -141,5 +142,13 @@ func readChanges(ctx context.Context, store kv.Reader, after, upTo uint64) (log 
 		}
 		return context.Cause(ctx)
 	})
+	if err != nil {
+		return nil, err
+	}
+	var want int64
+	err = scanCommits(store, after+1, upTo, func(c record) error { want += c.Added + c.Removed; return nil })
+	if err == nil && want != int64(len(log)) {
+		return nil, fault.Corrupt("commits %d to %d made %d changes, and %d are stored", after+1, upTo, want, len(log))
+	}
 	return log, err
 }
