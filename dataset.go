@@ -7,6 +7,7 @@ import (
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/engine"
 	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/iri"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -65,15 +66,18 @@ func Merge(datasets ...Dataset) Dataset {
 	}}
 }
 
-// Mount returns the dataset whose one graph is the default graph of d, under the name of an IRI.
+// Mount returns the dataset whose one graph is the default graph of d, under a name, which is an IRI.
 // [Merge] it with others to query them together.
-func Mount(iri string, d Dataset) Dataset {
+func Mount(name string, d Dataset) Dataset {
 	whole := Merge(d)
 	return dataset{func() (mounted []plan.Source, err error) {
+		if err := iri.Check(name); err != nil {
+			return nil, fault.Invalid("a dataset cannot be mounted under that name: %v", err)
+		}
 		sources, err := whole.sources()
 		for _, source := range sources {
 			if source.Mount.IsZero() {
-				mounted = append(mounted, plan.Source{Snapshot: source.Snapshot, Mount: rdf.IRI(iri)})
+				mounted = append(mounted, plan.Source{Snapshot: source.Snapshot, Mount: rdf.IRI(name)})
 			} else {
 				source.Snapshot.Release()
 			}

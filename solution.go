@@ -39,7 +39,7 @@ func (s Solution) Binding() Binding {
 	return binding
 }
 
-// String returns the bound variables as text, such as `?name="Ada" ?who=<urn:ada>`.
+// String returns the bound variables as text, such as `?name="Danube" ?river=<urn:danube>`.
 func (s Solution) String() string {
 	var text []byte
 	for i, t := range s.terms {
