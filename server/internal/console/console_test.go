@@ -1,0 +1,40 @@
+package console_test
+
+import (
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice/server/internal/console"
+)
+
+func get(path, etag string) *httptest.ResponseRecorder {
+	w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, path, nil)
+	r.Header.Set("If-None-Match", etag)
+	console.Handler().ServeHTTP(w, r)
+	return w
+}
+
+func TestEveryAssetIsServedUnderThePolicy(t *testing.T) {
+	files, err := os.ReadDir("assets")
+	require.NoError(t, err)
+	for _, file := range files {
+		path := "/console/" + file.Name()
+		if file.Name() == "index.html" {
+			path = "/"
+		}
+		want, err := os.ReadFile("assets/" + file.Name())
+		require.NoError(t, err)
+		w := get(path, "")
+		require.True(t, string(want) == w.Body.String(), path)
+		require.Contains(t, w.Header().Get("Content-Security-Policy"), "default-src 'none'")
+		require.NotContains(t, w.Header().Get("Content-Security-Policy"), "unsafe")
+		require.Equal(t, http.StatusNotModified, get(path, w.Header().Get("ETag")).Code)
+	}
+	for _, path := range []string{"/console/", "/console/missing.js", "/assets/console.js"} {
+		require.Equal(t, http.StatusNotFound, get(path, "").Code, path)
+	}
+}
