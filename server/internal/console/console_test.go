@@ -1,9 +1,15 @@
 package console_test
 
 import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -37,4 +43,19 @@ func TestEveryAssetIsServedUnderThePolicy(t *testing.T) {
 	for _, path := range []string{"/console/", "/console/missing.js", "/assets/console.js"} {
 		require.Equal(t, http.StatusNotFound, get(path, "").Code, path)
 	}
+}
+
+func TestTheBundleWasBuiltFromTheseSources(t *testing.T) {
+	files, err := os.ReadDir("web")
+	require.NoError(t, err)
+	sources := sha256.New()
+	for _, file := range files {
+		if slices.Contains([]string{".ts", ".mjs", ".json"}, filepath.Ext(file.Name())) {
+			text, err := os.ReadFile("web/" + file.Name())
+			require.NoError(t, err)
+			sources.Write(bytes.ReplaceAll(text, []byte("\r"), nil))
+		}
+	}
+	banner, _, _ := strings.Cut(get("/console/console.js", "").Body.String(), "\n")
+	require.Contains(t, banner, fmt.Sprintf("%x", sources.Sum(nil)), `run "make console"`)
 }

@@ -1,6 +1,13 @@
 // Bundles the console into ../assets, with the licence of every package that ends up in the bundle.
-import { readFileSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
+
+// A Go test computes this too, and so notices a stale bundle without needing Node.js.
+const sources = createHash("sha256");
+for (const name of readdirSync(".").sort()) {
+  if (/\.(ts|mjs|json)$/.test(name)) sources.update(readFileSync(name, "utf8").replaceAll("\r", ""));
+}
 
 const { metafile } = await build({
   entryPoints: ["main.ts"],
@@ -10,7 +17,7 @@ const { metafile } = await build({
   format: "esm",
   target: "es2022",
   metafile: true,
-  banner: { js: "// Built by `make console`. It includes CodeMirror: see notices.txt." },
+  banner: { js: `// Built by "make console" from sources ${sources.digest("hex")}.\n// It includes CodeMirror: see notices.txt.` },
 });
 
 const packages = new Set(

@@ -88,7 +88,7 @@ function explain(analyze: boolean): void {
     show(analyze ? "Running…" : "Planning…");
     const response = await post("explain", analyze ? { query: text, analyze: "true" } : { query: text }, call);
     const plan: Plan = await whole(response.json());
-    return () => showPlan(plan);
+    return () => showPlan(plan, prologue(text).prefixes);
   });
 }
 

@@ -58,8 +58,8 @@ export function showAnswer(answer: Answer, prefixes: Prefixes, nanoseconds: numb
   byId("downloads").append("Download", ...buttons);
 }
 
-export function showPlan(plan: Plan): void {
-  show(summarizePlan(plan), drawPlan(plan));
+export function showPlan(plan: Plan, prefixes: Prefixes): void {
+  show(summarizePlan(plan), drawPlan(plan, prefixes));
 }
 
 export function showFailure({ message, place, status }: Failure): void {
