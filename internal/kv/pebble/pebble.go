@@ -149,6 +149,9 @@ func (s *store) Apply(b *kv.Batch, durable bool) error {
 		if err := b.Replay(batchWriter{native}); err != nil {
 			return err
 		}
+		if durable && native.Empty() { // Pebble would skip it, and with it the sync of earlier batches
+			_ = native.LogData(nil, nil)
+		}
 		// With pebble.NoSync the batch could still be in this process when Apply returns, and die with it.
 		s.applying.Lock()
 		defer s.applying.Unlock()
