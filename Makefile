@@ -3,10 +3,16 @@ RDF_TESTS ?= $(wildcard ../shared/rdf-tests)
 override RDF_TESTS := $(if $(RDF_TESTS),$(shell cd "$(RDF_TESTS)" 2>/dev/null && pwd || echo "$(RDF_TESTS)"))
 export RDF_TESTS
 
-.PHONY: build setup demo test race lint clean
+# With CGO_ENABLED=0, build, install, demo and test use Pebble and need no C library. See docs/install.md.
+FIT := scripts/fit-rocksdb
+
+.PHONY: build install setup demo test race lint console dist clean
 
 build: setup
-	go build -o bin/ ./cmd/...
+	$(FIT) go build -o bin/ ./cmd/...
+
+install: setup
+	$(FIT) go install ./cmd/sluice
 
 setup:
 	@scripts/setup
@@ -15,13 +21,20 @@ demo: build
 	@scripts/demo
 
 test: setup
-	@scripts/test ./...
+	@$(FIT) scripts/test ./...
 
 race: setup
-	@scripts/test -race ./...
+	@$(FIT) scripts/test -race -short ./...
 
 lint: setup
-	@scripts/lint
+	@$(FIT) scripts/lint
+
+# The bundle is committed, so only a change to the console's source needs this, and Node.js.
+console:
+	cd server/internal/console/web && npm ci --ignore-scripts --no-audit --no-fund && npm run build
+
+dist:
+	@scripts/dist
 
 clean:
-	rm -rf bin
+	rm -rf bin dist server/internal/console/web/node_modules
