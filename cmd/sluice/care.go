@@ -64,38 +64,6 @@ A store does both by itself from time to time.`,
 	return cmd
 }
 
-func statsCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "stats --db DIR",
-		Short:   "Show the counts and the size of a store",
-		Example: "  sluice stats --db store",
-		Args:    cobra.NoArgs,
-	}
-	dir := storeFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return dir.read(func(db *sluice.DB) error {
-			s, err := db.Stats()
-			if err != nil {
-				return err
-			}
-			line := func(name string, value any) { cmd.Printf("%-28s  %v\n", name, value) }
-			line("triples in the default graph", number(s.Triples))
-			line("triples in named graphs", number(s.Quads))
-			line("named graphs", number(s.Graphs))
-			line("terms in the dictionary", number(s.Terms))
-			line("index blocks", number(int64(s.Blocks)))
-			line("changes not yet folded", number(int64(s.Overlay)))
-			line("latest commit", s.Latest.T)
-			line("time of the latest commit", s.Latest.Time.UTC().Format(exactTime))
-			line("oldest commit kept", s.Oldest)
-			line("size on disk", size(s.DiskBytes))
-			line("format version", s.Format)
-			return nil
-		})
-	}
-	return cmd
-}
-
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check --db DIR",

@@ -19,13 +19,18 @@ import (
 type inputs struct {
 	stores, mounts, data []string
 	asOf                 moment
+	cache                size
+	from                 sources // of data
 }
 
 func (in *inputs) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringArrayVar(&in.stores, "db", nil, "query the store in `DIR`, or DIR@T for its state after commit T (repeatable)")
 	flags.StringArrayVar(&in.mounts, "mount", nil, "query the default graph of a store as a named graph: `IRI=DIR` (repeatable)")
-	flags.StringArrayVar(&in.data, "data", nil, "query an RDF `FILE`, read into memory; more files may follow it")
+	flags.StringArrayVar(&in.data, "data", nil, "query an RDF `FILE` or a folder of them, or - for standard input; more may follow it")
+	in.from.addFormatFlag(cmd, "data-format")
+	in.cache = 1 << 30
+	flags.Var(&in.cache, "cache-size", "the memory for each store's decoded blocks and terms")
 	flags.Var(&in.asOf, "as-of", "query the stores as they were after a commit, or at a time")
 }
 
@@ -87,23 +92,23 @@ func splitMount(mount string) (graph, store string, err error) {
 }
 
 // with opens the inputs, and runs work on their merge.
-func (in *inputs) with(ctx context.Context, work func(sluice.Dataset) error) (err error) {
+func (in *inputs) with(cmd *cobra.Command, work func(sluice.Dataset) error) (err error) {
 	parts, err := in.parts()
 	if err != nil {
 		return err
 	}
-	var o opener
+	o := opener{cache: sluice.CacheSize(int64(in.cache))}
 	defer func() { err = errors.Join(err, o.close()) }()
 	var datasets []sluice.Dataset
 	for _, p := range parts {
-		d, err := o.part(ctx, p)
+		d, err := o.part(cmd.Context(), p)
 		if err != nil {
 			return err
 		}
 		datasets = append(datasets, d)
 	}
 	if len(in.data) > 0 {
-		d, err := o.files(ctx, in.data)
+		d, err := o.files(cmd, &in.from, in.data)
 		if err != nil {
 			return err
 		}
@@ -114,6 +119,7 @@ func (in *inputs) with(ctx context.Context, work func(sluice.Dataset) error) (er
 
 // opener opens the parts of a dataset, and closes them together.
 type opener struct {
+	cache   sluice.Option
 	stores  []openStore
 	closers []io.Closer
 }
@@ -147,7 +153,7 @@ func (o *opener) store(dir string) (*sluice.DB, error) {
 			return s.db, nil
 		}
 	}
-	db, err := sluice.Open(dir, sluice.ReadOnly())
+	db, err := sluice.Open(dir, sluice.ReadOnly(), o.cache)
 	if err != nil {
 		return nil, err
 	}
@@ -155,14 +161,24 @@ func (o *opener) store(dir string) (*sluice.DB, error) {
 	return db, nil
 }
 
-func (o *opener) files(ctx context.Context, paths []string) (sluice.Dataset, error) {
-	db, err := sluice.OpenMemory()
+func (o *opener) files(cmd *cobra.Command, from *sources, paths []string) (sluice.Dataset, error) {
+	files, err := listFiles(paths, cmd.ErrOrStderr())
+	if err != nil {
+		return nil, err
+	}
+	stdin := interruptible(cmd.Context(), cmd.InOrStdin())
+	defer stdin.Close()
+	documents, err := from.forLoad(files, stdin)
+	if err != nil {
+		return nil, err
+	}
+	db, err := sluice.OpenMemory(o.cache)
 	if err != nil {
 		return nil, err
 	}
 	o.closers = append(o.closers, db)
-	_, err = db.Load(ctx, files(paths)...)
-	return db, err
+	_, err = db.Load(cmd.Context(), documents...)
+	return db, from.advise(err)
 }
 
 func (o *opener) close() (err error) {

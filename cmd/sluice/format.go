@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	solutionFormats = "table (the default), json, tsv, csv or xml"
-	graphFormats    = "turtle (the default), ntriples, nquads, trig, rdfxml, table or tsv"
+	solutionFormats = "table (the default), json, tsv, csv, spreadsheet or xml"
+	graphFormats    = "turtle (the default), ntriples, nquads, trig, rdfxml, jsonld, table or tsv"
 )
 
 var tripleColumns = []string{"subject", "predicate", "object"}
@@ -34,7 +34,7 @@ func (f *format) Set(name string) error {
 		f.graph, known = syntax.FormatByName(name)
 	}
 	if !known && f.name != "table" {
-		return errors.New("expected table, json, tsv, csv, xml, turtle, ntriples, nquads, trig or rdfxml")
+		return errors.New("expected " + strings.Join(f.choices(), ", "))
 	}
 	return nil
 }
@@ -42,12 +42,28 @@ func (f *format) Set(name string) error {
 func (f format) String() string { return f.name }
 func (format) Type() string     { return "NAME" }
 
+func (format) choices() []string {
+	return append([]string{"table", "json", "tsv", "csv", "spreadsheet", "xml"}, syntaxNames...)
+}
+
+func isGraph(form algebra.Form) bool { return form == algebra.Construct || form == algebra.Describe }
+
+// check refuses a format that cannot hold the answer of a query.
+func (f format) check(form algebra.Form) error {
+	switch {
+	case !isGraph(form) && f.graph != 0:
+		return usage("--format %s is for graphs, and this query gives none: use %s", f.name, solutionFormats)
+	case isGraph(form) && f.solutions != 0 && f.solutions != results.TSV:
+		return usage("--format %s is for solutions, and this query gives a graph: use %s", f.name, graphFormats)
+	}
+	return nil
+}
+
+// write prints an answer whose form has passed check.
 func (f format) write(w io.Writer, answer *sluice.Results) error {
 	switch form := answer.Form(); {
-	case form == algebra.Construct || form == algebra.Describe:
+	case isGraph(form):
 		return f.writeGraph(w, answer)
-	case f.graph != 0:
-		return usage("--format %s is for graphs, and this query gives none: use %s", f.name, solutionFormats)
 	case f.solutions != 0:
 		return answer.Write(w, f.solutions)
 	case form == algebra.Ask:
@@ -75,14 +91,12 @@ func (f format) writeGraph(w io.Writer, answer *sluice.Results) error {
 	case f.name == "table":
 		t := newTable(w, tripleColumns)
 		return t.end(eachTriple(answer, t.add))
-	case f.solutions == results.TSV:
-		tsv := results.NewWriter(w, results.TSV, tripleColumns)
-		if err := eachTriple(answer, tsv.Write); err != nil {
-			return err
-		}
-		return tsv.Close()
 	}
-	return usage("--format %s is for solutions, and this query gives a graph: use %s", f.name, graphFormats)
+	tsv := results.NewWriter(w, results.TSV, tripleColumns)
+	if err := eachTriple(answer, tsv.Write); err != nil {
+		return err
+	}
+	return tsv.Close()
 }
 
 // eachTriple gives use the triples of a graph as rows, which it must not keep.

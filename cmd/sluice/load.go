@@ -16,63 +16,76 @@ import (
 // leastMemory is the budget below which a load would spend its time in the collector.
 const leastMemory size = 64 << 20
 
+const filesHelp = `A FILE may be Turtle, TriG, N-Triples, N-Quads, RDF/XML or JSON-LD, plain or compressed with gzip, zstd,
+bzip2 or xz. Its extension gives its syntax, or else its content does. A folder stands for the RDF files
+under it, and - for standard input. Each file has its own blank nodes, and its own URL as its base.`
+
 func loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "load --db DIR FILE...",
 		Short: "Add RDF files to a store, and make the store if there is none",
 		Long: `Load adds files to a store in one commit. After any error the store is as it was.
 
-A file's extension gives its syntax: .nt, .nq, .ttl, .trig or .rdf, and then .gz, .zst or .bz2 if it
-is compressed. Each file has its own blank nodes, and its own URL as its base.`,
+` + filesHelp,
 		Example: `  sluice load --db store planets.ttl
-  sluice load --db store --memory 8GiB dump/*.nt.gz`,
+  sluice load --db store --memory 8GiB --lenient dump/
+  sluice load --db store --graph urn:old --encoding windows-1252 - < old.ttl`,
 	}
+	var from sources
+	from.addFlags(cmd)
 	dir, memory := storeFlag(cmd), size(2<<30)
 	cmd.Flags().Var(&memory, "memory", "the memory to use; past it, the load sorts on disk")
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		switch {
 		case len(paths) == 0:
-			return usage("name at least one file to load")
+			return usage("name at least one file to load, or - for standard input")
 		case memory < leastMemory:
 			return usage("--memory is %v, and must be at least %v", memory, leastMemory)
 		}
 		defer limitMemory(memory)()
 		start := time.Now()
-		commit, err := load(cmd, *dir, memory, paths)
+		files, err := listFiles(paths, cmd.ErrOrStderr())
 		if err != nil {
 			return err
 		}
-		cmd.Printf("Loaded %s from %s in %v; %s is at commit %d.\n",
-			count(commit.Added, "new statement"), count(int64(len(paths)), "file"), since(start), dir, commit.T)
+		commit, err := load(cmd, *dir, memory, &from, files)
+		if err != nil {
+			return err
+		}
+		var skipped string
+		if from.skipped > 0 {
+			skipped = ", and skipped " + count(from.skipped, "bad one")
+		}
+		cmd.Printf("Loaded %s from %s in %v%s; %s is at commit %d.\n",
+			count(commit.Added, "new statement"), count(int64(len(files)), "file"), since(start), skipped, dir, commit.T)
 		return nil
 	}
 	return withCPUProfile(cmd)
 }
 
-func load(cmd *cobra.Command, dir folder, memory size, paths []string) (commit sluice.Commit, err error) {
+func load(cmd *cobra.Command, dir folder, memory size, from *sources, files []string) (commit sluice.Commit, _ error) {
+	stdin := interruptible(cmd.Context(), cmd.InOrStdin())
+	defer stdin.Close()
+	documents, err := from.forLoad(files, stdin)
+	if err != nil {
+		return commit, err
+	}
 	undo, unused := vacancy(string(dir)), false
 	err = dir.with(func(db *sluice.DB) error {
 		bar := newProgress(cmd.ErrOrStderr())
 		defer bar.close()
-		if commit, err = db.LoadWithProgress(cmd.Context(), bar.update, files(paths)...); err != nil {
+		from.report = bar.above(cmd.ErrOrStderr())
+		if commit, err = db.LoadWithProgress(cmd.Context(), bar.update, documents...); err != nil {
 			// Another process may have made and filled the store since the folder was looked at.
 			stats, statsErr := db.Stats()
 			unused = statsErr == nil && stats.Latest.T == 0
 		}
-		return err
+		return from.advise(err)
 	}, sluice.LoadMemory(int64(memory)))
 	if unused {
 		err = errors.Join(err, undo())
 	}
 	return commit, err
-}
-
-func files(paths []string) []sluice.Source {
-	sources := make([]sluice.Source, len(paths))
-	for i, path := range paths {
-		sources[i] = sluice.File(path)
-	}
-	return sources
 }
 
 // vacancy returns the function that makes a missing or empty folder so again.

@@ -80,9 +80,12 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("sluice {{.Version}}\n")
 	root.AddCommand(
-		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), serveCommand(),
+		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
 	)
+	for _, cmd := range root.Commands() {
+		addCompletions(cmd)
+	}
 	return root
 }
 

@@ -26,19 +26,36 @@ func newProgress(w io.Writer) progress {
 		}
 		return "reading "
 	})
+	amount := decor.Any(func(s decor.Statistics) string {
+		if s.Total == 0 {
+			return size(s.Current).String() + ", "
+		}
+		return size(s.Current).String() + " of " + size(s.Total).String() + ", "
+	})
 	screen := mpb.New(mpb.WithOutput(w), mpb.WithWidth(40))
 	// A bar that starts without a total stays on the screen when it is full, as the indexes are still to write.
 	return progress{screen, screen.AddBar(0,
 		mpb.PrependDecorators(phase),
-		mpb.AppendDecorators(decor.CountersKibiByte("% .1f of % .1f, "), decor.Elapsed(decor.ET_STYLE_GO)),
+		mpb.AppendDecorators(amount, decor.Elapsed(decor.ET_STYLE_GO)),
 	)}
 }
 
 func (p progress) update(read, total int64) {
 	if p.bar != nil {
+		if read > total { // a stream has no size
+			total = 0
+		}
 		p.bar.SetTotal(total, false)
 		p.bar.SetCurrent(read)
 	}
+}
+
+// above returns where to print lines, so that they appear above the bar. w is where the bar was started.
+func (p progress) above(w io.Writer) io.Writer {
+	if p.screen != nil {
+		return p.screen
+	}
+	return w
 }
 
 // close takes the bar off the screen.

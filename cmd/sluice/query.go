@@ -2,53 +2,82 @@ package main
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sluicedb/sluice"
 )
 
+const leastQueryMemory size = 1 << 20
+
 // question is the flags and arguments that query and explain share.
 type question struct {
 	inputs  inputs
 	request request
 	union   bool
+	workers int
+	memory  size
 }
 
 func newQuestion(cmd *cobra.Command) *question {
-	q := new(question)
+	q := &question{memory: 1 << 30}
 	q.inputs.addFlags(cmd)
 	q.request.addFlags(cmd, "query")
-	cmd.Flags().BoolVar(&q.union, "union", false, "make the default graph the union of all graphs")
+	flags := cmd.Flags()
+	flags.BoolVar(&q.union, "union", false, "make the default graph the union of all graphs")
+	flags.StringArrayVar(&q.request.hosts, "allow-host", nil, "let SERVICE and JSON-LD contexts reach `HOST` or HOST:PORT (repeatable)")
+	flags.IntVar(&q.workers, "workers", 0, "run each stage of the query on up to `N` cores (default all)")
+	flags.Var(&q.memory, "memory", "the memory in which the query keeps rows; past it, it works on disk")
 	return q
 }
 
-// ask gives the query's unread results to use. It parses first, so that a typing error costs no load.
-func (q *question) ask(cmd *cobra.Command, args []string, use func(*sluice.Results) error) error {
+// prepare reads the arguments and parses the query, which comes before any load, so that a typing error costs none.
+func (q *question) prepare(cmd *cobra.Command, args []string) (*sluice.Prepared, error) {
+	switch {
+	case q.workers < 0:
+		return nil, usage("--workers is negative")
+	case q.memory < leastQueryMemory:
+		return nil, usage("--memory is %v, and must be at least %v", q.memory, leastQueryMemory)
+	case q.request.file == "-" && (slices.Contains(q.inputs.data, "-") || slices.Contains(args, "-")):
+		return nil, usage("standard input cannot hold both the query and the data")
+	}
 	data, err := q.request.read(cmd, args)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if len(data) > 0 && len(q.inputs.data) == 0 {
-		return q.request.unexpected(data[0])
+		return nil, q.request.unexpected(data[0])
 	}
 	q.inputs.data = append(q.inputs.data, data...)
-	options := q.request.options
+	q.inputs.from.encoding, q.inputs.from.base, q.inputs.from.hosts = q.request.encoding, q.request.base, q.request.hosts
+	options := append(q.request.options, sluice.QueryMemory(int64(q.memory)))
 	if q.union {
 		options = append(options, sluice.UnionDefaultGraph())
 	}
-	query, err := sluice.Prepare(q.request.text, options...)
-	if err != nil {
-		return q.request.place(err)
+	if q.workers > 0 {
+		options = append(options, sluice.Workers(q.workers))
 	}
-	return q.inputs.with(cmd.Context(), func(dataset sluice.Dataset) error {
+	query, err := sluice.Prepare(q.request.text, options...)
+	return query, q.request.place(err)
+}
+
+// ask gives the query's unread results to use.
+func (q *question) ask(cmd *cobra.Command, query *sluice.Prepared, use func(*sluice.Results) error) error {
+	return q.inputs.with(cmd, func(dataset sluice.Dataset) error {
 		return q.request.inTime(cmd.Context(), func(ctx context.Context) error {
 			answer := dataset.Execute(ctx, query)
 			defer answer.Close()
-			if err := answer.Err(); err != nil {
-				return err
+			err := answer.Err()
+			if err == nil {
+				err = use(answer)
 			}
-			return use(answer)
+			if errors.Is(err, sluice.ErrNotAllowed) {
+				return fmt.Errorf("%w; see --allow-host", err)
+			}
+			return err
 		})
 	})
 }
@@ -71,7 +100,14 @@ Relative IRIs resolve against the query's file, or else against the working fold
 	var f format
 	cmd.Flags().Var(&f, "format", "for SELECT and ASK: "+solutionFormats+"\nfor CONSTRUCT and DESCRIBE: "+graphFormats)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return q.ask(cmd, args, func(answer *sluice.Results) error { return f.write(cmd.OutOrStdout(), answer) })
+		query, err := q.prepare(cmd, args)
+		if err == nil {
+			err = f.check(query.Form())
+		}
+		if err != nil {
+			return err
+		}
+		return q.ask(cmd, query, func(answer *sluice.Results) error { return f.write(cmd.OutOrStdout(), answer) })
 	}
 	return cmd
 }
@@ -87,7 +123,11 @@ func explainCommand() *cobra.Command {
 	q := newQuestion(cmd)
 	analyze := cmd.Flags().Bool("analyze", false, "run the query, and show the rows and time of each operator")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return q.ask(cmd, args, func(answer *sluice.Results) error {
+		query, err := q.prepare(cmd, args)
+		if err != nil {
+			return err
+		}
+		return q.ask(cmd, query, func(answer *sluice.Results) error {
 			explain := answer.Explain
 			if *analyze {
 				explain = answer.Analyze

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/charset"
 	"github.com/sluicedb/sluice/internal/iri"
 	"github.com/sluicedb/sluice/sparql"
 )
@@ -22,6 +23,9 @@ type request struct {
 	file     string
 	bindings []string
 	timeout  time.Duration
+	encoding encodingFlag
+	base     iriFlag
+	hosts    []string
 
 	text    string               // set by read
 	options []sluice.QueryOption // set by read
@@ -33,6 +37,8 @@ func (r *request) addFlags(cmd *cobra.Command, kind string) {
 	flags.StringVar(&r.file, "file", "", "read the "+kind+" from `FILE`, or from standard input if that is -")
 	flags.StringArrayVar(&r.bindings, "bind", nil, "give a variable a value, spelled as in Turtle: `NAME=TERM` (repeatable)")
 	flags.DurationVar(&r.timeout, "timeout", 0, "stop the "+kind+" after a time `D`, such as 30s")
+	flags.Var(&r.encoding, "encoding", "the encoding of files that are not in UTF-8 or UTF-16, such as windows-1252")
+	flags.Var(&r.base, "base", "resolve relative IRIs against this")
 }
 
 // read gets the text, from --file or else from the last argument, and returns the other arguments.
@@ -40,25 +46,21 @@ func (r *request) read(cmd *cobra.Command, args []string) (rest []string, err er
 	switch {
 	case r.timeout < 0:
 		return nil, usage("--timeout is negative")
-	case r.file == "-":
-		r.text, err = readAll(cmd.Context(), cmd.InOrStdin())
 	case r.file != "":
-		var text []byte
-		text, err = os.ReadFile(r.file)
-		r.text = string(text)
+		r.text, err = r.readFile(cmd)
 	case len(args) == 0:
 		return nil, usage("give the %s as the last argument, or with --file", r.kind)
 	default:
 		r.text, args = args[len(args)-1], args[:len(args)-1]
 	}
 	if err != nil {
-		return nil, fmt.Errorf("reading the %s: %w", r.kind, err)
+		return nil, err
 	}
-	base, err := r.base()
+	base, err := r.baseIRI()
 	if err != nil {
 		return nil, err
 	}
-	r.options = append(r.options, sluice.Base(base))
+	r.options = append(r.options, sluice.Base(base), sluice.AllowHosts(r.hosts...))
 	for _, binding := range r.bindings {
 		name, value, err := parseBinding(binding, base)
 		if err != nil {
@@ -69,31 +71,52 @@ func (r *request) read(cmd *cobra.Command, args []string) (rest []string, err er
 	return args, nil
 }
 
-// base returns the URL of the file, or else that of the working folder.
-func (r *request) base() (string, error) {
-	if r.file != "" && r.file != "-" {
-		return iri.FromPath(r.file)
+func (r *request) readFile(cmd *cobra.Command) (text string, err error) {
+	var data []byte
+	if r.file == "-" {
+		stdin := interruptible(cmd.Context(), cmd.InOrStdin())
+		defer stdin.Close()
+		data, err = io.ReadAll(stdin)
+	} else {
+		data, err = os.ReadFile(r.file)
 	}
-	folder, err := iri.FromPath(".")
-	return strings.TrimSuffix(folder, "/") + "/", err
+	if err != nil {
+		return "", fmt.Errorf("reading the %s: %w", r.kind, err)
+	}
+	// The encoding may have been named for the data alone, and other text is hardly ever valid UTF-8.
+	if text, err = charset.Decode(data, ""); err != nil {
+		if text, err = charset.Decode(data, string(r.encoding)); err != nil {
+			return "", adviseEncoding(fmt.Errorf("%s, %w", r.fileName(), err))
+		}
+	}
+	// Where every line ends in CRLF, an editor has put those into the long strings too.
+	if strings.Count(text, "\r\n") == strings.Count(text, "\n") {
+		text = strings.ReplaceAll(text, "\r\n", "\n")
+	}
+	return text, nil
 }
 
-// readAll is [io.ReadAll] that an interrupt can leave. A read of a terminal cannot be cancelled,
-// so it is then left to end with the process.
-func readAll(ctx context.Context, r io.Reader) (string, error) {
-	var text []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		text, err = io.ReadAll(r)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return string(text), err
-	case <-ctx.Done():
-		return "", context.Cause(ctx)
+func (r *request) fileName() string {
+	if r.file == "-" {
+		return stdinName
 	}
+	return r.file
+}
+
+// baseIRI returns --base, or else the URL of the file, or else that of the working folder.
+func (r *request) baseIRI() (string, error) {
+	switch {
+	case r.base != "":
+		return string(r.base), nil
+	case r.file != "" && r.file != "-":
+		return iri.FromPath(r.file)
+	}
+	return workingFolder()
+}
+
+func workingFolder() (url string, _ error) {
+	folder, err := iri.FromPath(".")
+	return strings.TrimSuffix(folder, "/") + "/", err
 }
 
 // place adds to a syntax error where the text came from.
@@ -102,10 +125,8 @@ func (r *request) place(err error) error {
 		return err
 	}
 	switch info, statErr := os.Stat(r.text); {
-	case r.file == "-":
-		return fmt.Errorf("standard input, %w", err)
 	case r.file != "":
-		return fmt.Errorf("%s, %w", r.file, err)
+		return fmt.Errorf("%s, %w", r.fileName(), err)
 	case statErr == nil && !info.IsDir():
 		return usage("the last argument must be the %s itself, and %s is a file: to read the %[1]s from it, use --file", r.kind, r.text)
 	}

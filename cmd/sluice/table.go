@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"strings"
 	"sync"
@@ -16,11 +17,12 @@ import (
 const (
 	sampleRows    = 1000                   // the most rows that are held back to find the widths
 	tablePatience = 250 * time.Millisecond // how long a row waits for more before it is shown
-	widestColumn  = 80                     // a longer cell is shown whole, and pushes its own row aside
+	widestColumn  = 80                     // off a terminal, a longer cell is shown whole, and pushes its own row aside
 	gutter        = 2
 )
 
 // table prints rows for people as they come. The first rows set the widths of its columns.
+// On a terminal it shortens cells so that no line is wider than the screen.
 type table struct {
 	mu     sync.Mutex // the timer prints too
 	out    *bufio.Writer
@@ -31,10 +33,14 @@ type table struct {
 	rows   int64
 	err    error
 	ended  bool
+
+	screen    int  // the width of the terminal, or 0
+	records   bool // the columns do not fit side by side, so each cell has a line
+	shortened bool
 }
 
 func newTable(w io.Writer, columns []string) *table {
-	t := &table{out: bufio.NewWriterSize(w, 64<<10)}
+	t := &table{out: bufio.NewWriterSize(w, 64<<10), screen: screenWidth(w)}
 	for _, name := range columns {
 		t.header = append(t.header, printable("?"+name))
 	}
@@ -50,7 +56,7 @@ func (t *table) add(row []rdf.Term) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.rows++; t.widths != nil {
-		t.line(cells)
+		t.row(cells)
 	} else if t.sample = append(t.sample, cells); len(t.sample) == sampleRows {
 		t.begin()
 	}
@@ -81,7 +87,11 @@ func (t *table) end(failure error) error {
 		return failure
 	}
 	t.begin()
-	t.line([]string{"(" + count(t.rows, "row") + ")"})
+	footer := count(t.rows, "row")
+	if t.shortened {
+		footer += "; a pipe or --format tsv shows whole values"
+	}
+	fmt.Fprintf(t.out, "(%s)\n", footer) // Flush repeats any error
 	return t.out.Flush()
 }
 
@@ -91,22 +101,49 @@ func (t *table) begin() {
 		return
 	}
 	t.widths = make([]int, len(t.header))
-	rule := make([]string, len(t.header))
 	for i, name := range t.header {
 		t.widths[i] = runewidth.StringWidth(name)
 		for _, cells := range t.sample {
-			t.widths[i] = max(t.widths[i], min(runewidth.StringWidth(cells[i]), widestColumn))
+			t.widths[i] = max(t.widths[i], min(runewidth.StringWidth(cells[i]), max(widestColumn, t.screen)))
 		}
-		rule[i] = strings.Repeat("-", t.widths[i])
 	}
-	if len(t.header) > 0 {
+	t.records = t.screen > 0 && len(t.header) > 0 && !fit(t.widths, t.screen)
+	if !t.records {
+		rule := make([]string, len(t.header))
+		for i, width := range t.widths {
+			rule[i] = strings.Repeat("-", width)
+		}
 		t.line(t.header)
 		t.line(rule)
 	}
 	for _, cells := range t.sample {
-		t.line(cells)
+		t.row(cells)
 	}
 	t.sample = nil
+}
+
+func (t *table) row(cells []string) {
+	if !t.records {
+		t.line(cells)
+		return
+	}
+	names := 0
+	for _, name := range t.header {
+		names = max(names, min(runewidth.StringWidth(name), t.screen/2))
+	}
+	for i, text := range cells {
+		if text != "" {
+			name := runewidth.FillRight(t.within(t.header[i], names), names+gutter)
+			fmt.Fprintln(t.out, name+t.within(text, t.screen-names-gutter))
+		}
+	}
+	t.err = t.out.WriteByte('\n')
+}
+
+func (t *table) within(text string, width int) string {
+	short := shorten(text, width)
+	t.shortened = t.shortened || short != text
+	return short
 }
 
 // line prints cells at their columns. After a cell that is too wide, the next ones get back in line if they can.
@@ -125,11 +162,23 @@ func (t *table) line(cells []string) {
 		for until := max(column, at+min(at, 1)*gutter); at < until; at++ {
 			line = append(line, ' ')
 		}
+		if t.screen > 0 {
+			text = t.within(text, t.room(i, at))
+		}
 		if line = append(line, text...); i < len(cells)-1 {
 			at += runewidth.StringWidth(text)
 		}
 	}
 	_, t.err = t.out.Write(append(line, '\n'))
+}
+
+// room returns how wide a cell can be that starts at a place on the screen, and leaves the later columns theirs.
+func (t *table) room(column, at int) int {
+	room := t.screen - at
+	for _, width := range t.widths[column+1:] {
+		room -= width + gutter
+	}
+	return room
 }
 
 // cell spells a term as in Turtle, with the prefix xsd: for datatypes.

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/charset"
 )
 
 func updateCommand() *cobra.Command {
@@ -16,7 +17,8 @@ func updateCommand() *cobra.Command {
 		Short: "Change a store with SPARQL Update",
 		Long: `Update runs a SPARQL 1.1 Update request as one commit. After any error the store is as it was.
 
-LOAD reads only from the folders and hosts that the flags allow.`,
+LOAD reads only from the folders and hosts that the flags allow. DROP and CLEAR of a graph that is not
+there succeed, since a store keeps no empty graphs.`,
 		Example: `  sluice update --db store 'INSERT DATA { <urn:ceres> a <urn:DwarfPlanet> }'
   sluice update --db store --allow-folder . 'LOAD <moons.ttl> INTO GRAPH <urn:moons>'`,
 	}
@@ -24,7 +26,7 @@ LOAD reads only from the folders and hosts that the flags allow.`,
 	var r request
 	r.addFlags(cmd, "update")
 	folders := cmd.Flags().StringArray("allow-folder", nil, "let LOAD read the files under `DIR` (repeatable)")
-	hosts := cmd.Flags().StringArray("allow-host", nil, "let LOAD reach `HOST` or HOST:PORT by HTTP or HTTPS (repeatable)")
+	cmd.Flags().StringArrayVar(&r.hosts, "allow-host", nil, "let LOAD and SERVICE reach `HOST` or HOST:PORT by HTTP or HTTPS (repeatable)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		extra, err := r.read(cmd, args)
 		if err != nil {
@@ -33,13 +35,16 @@ LOAD reads only from the folders and hosts that the flags allow.`,
 		if len(extra) > 0 {
 			return r.unexpected(extra[0])
 		}
-		options := append(r.options, sluice.AllowFolders(*folders...), sluice.AllowHosts(*hosts...))
+		options := append(r.options, sluice.AllowFolders(*folders...))
 		return dir.write(func(db *sluice.DB) error {
 			return r.inTime(cmd.Context(), func(ctx context.Context) error {
 				commit, err := db.Update(ctx, r.text, options...)
-				if errors.Is(err, sluice.ErrNotAllowed) {
+				switch {
+				case errors.Is(err, sluice.ErrNotAllowed):
 					return fmt.Errorf("%w; see --allow-folder and --allow-host", err)
-				} else if err != nil {
+				case errors.Is(err, charset.ErrInvalid):
+					return fmt.Errorf("%w; LOAD reads only Unicode, while sluice load has --encoding", err)
+				case err != nil:
 					return r.place(err)
 				}
 				cmd.Printf("Added %s and removed %s; %s is at commit %d.\n",

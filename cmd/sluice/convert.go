@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sluicedb/sluice/internal/ingest"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+)
+
+func convertCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "convert [--to SYNTAX] FILE...",
+		Short: "Print RDF files in another syntax",
+		Long: `Convert prints the statements of files as one document, in their order. It needs no store.
+
+` + filesHelp,
+		Example: `  sluice convert --to jsonld planets.ttl > planets.jsonld
+  sluice convert --lenient --encoding latin1 old.nt | gzip > clean.nq.gz
+  sluice convert --to turtle - < ontology.owl`,
+	}
+	var from sources
+	from.addFlags(cmd)
+	to := syntaxFlag(syntax.NQuads)
+	cmd.Flags().Var(&to, "to", "the syntax to print: "+strings.Join(syntaxNames, ", "))
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if len(paths) == 0 {
+			return usage("name at least one file to convert, or - for standard input")
+		}
+		from.report = cmd.ErrOrStderr()
+		files, err := listFiles(paths, from.report)
+		if err != nil {
+			return err
+		}
+		stdin := interruptible(cmd.Context(), cmd.InOrStdin())
+		defer stdin.Close()
+		documents := make([]ingest.Source, len(files))
+		for i, path := range files {
+			if documents[i], err = from.document(path, stdin); err != nil {
+				return err
+			}
+		}
+		out := syntax.NewWriter(cmd.OutOrStdout(), syntax.Format(to))
+		err = ingest.Read(cmd.Context(), documents, 1, nil, func(_, source int, quads []rdf.Quad) error {
+			for _, q := range quads {
+				if len(documents) > 1 {
+					q = keepApart(q, source)
+				}
+				if err := out.Write(q); err != nil {
+					return fmt.Errorf("converting %s: %w", documents[source].Name, err)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return from.advise(err)
+		}
+		return out.Close()
+	}
+	return cmd
+}
+
+// keepApart labels the blank nodes of q by the file that they are from.
+func keepApart(q rdf.Quad, file int) rdf.Quad {
+	for _, t := range [...]*rdf.Term{&q.Subject, &q.Object, &q.Graph} {
+		if t.Kind() == rdf.KindBlank {
+			*t = rdf.Blank("f" + strconv.Itoa(file+1) + "_" + t.Value())
+		}
+	}
+	return q
+}
