@@ -32,6 +32,8 @@ var (
 	ErrPruned = fault.ErrPruned
 	// ErrNotAllowed reports a LOAD or SERVICE of a place that neither [AllowFolders] nor [AllowHosts] lists.
 	ErrNotAllowed = fetch.ErrNotAllowed
+	// ErrRemote reports a LOAD or SERVICE whose source could not be reached, failed, or gave a bad answer.
+	ErrRemote = fault.ErrRemote
 	// ErrCutShort is the error of [Results] that were closed before their end.
 	ErrCutShort = pipeline.ErrCutShort
 	// ErrConsumed reports a second use of [Results].

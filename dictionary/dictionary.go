@@ -100,8 +100,23 @@ func (d *Dictionary) Len() (n int64) {
 	return n
 }
 
-// SameIDs reports whether d and other are versions of one dictionary, so that their IDs can be compared.
-func (d *Dictionary) SameIDs(other *Dictionary) bool { return d.shared == other.shared }
+// Extends reports whether d has all terms of other, under the same IDs. The terms that a transaction has staged
+// may never be committed, so only its own later versions extend them.
+func (d *Dictionary) Extends(other *Dictionary) bool {
+	committed := func(d *Dictionary) int64 {
+		if d.staged != nil {
+			return d.staged.before.Len()
+		}
+		return d.Len()
+	}
+	switch {
+	case d.shared != other.shared:
+		return false
+	case d.staged == other.staged:
+		return d.Len() >= other.Len()
+	}
+	return other.Len() == committed(other) && other.Len() <= committed(d)
+}
 
 // Has reports whether id is a stored term of d.
 func (d *Dictionary) Has(id ID) bool {

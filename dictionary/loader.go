@@ -1,9 +1,7 @@
 package dictionary
 
 import (
-	"cmp"
 	"encoding/binary"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -24,6 +22,8 @@ type Loader struct {
 	counts   [storedTags]uint64
 	filling  [storedTags]pageBuilder
 	collided map[uint64][]ID // hashes of new terms that older terms have too
+	memory   int64           // for the table; 0 is no limit
+	overflow overflow
 
 	pagesMu sync.Mutex
 	pages   [storedTags]pageQueue
@@ -56,6 +56,12 @@ func (d *Dictionary) NewLoader(bulk kv.Bulk) *Loader {
 	}
 	return l
 }
+
+// Limit bounds the memory that the loader takes. Past it, the loader keeps what it knows in files in dir.
+func (l *Loader) Limit(bytes int64, dir string) { l.memory, l.overflow.dir = bytes/2, dir }
+
+// Close removes the loader's files.
+func (l *Loader) Close() { l.overflow.close() }
 
 // probe is a stored term on its way to an ID.
 type probe struct {
@@ -93,7 +99,11 @@ func (l *Loader) Encoder() func(terms []*rdf.Term, ids []ID) error {
 		if err := l.findOld(missing, ids); err != nil {
 			return err
 		}
-		return l.writePages(l.add(missing, ids))
+		full, err := l.add(missing, ids)
+		if err != nil {
+			return err
+		}
+		return l.writePages(full)
 	}
 }
 
@@ -121,7 +131,7 @@ func (l *Loader) findOld(probes []probe, ids []ID) error {
 }
 
 // add enters terms into the table, numbers those without an ID, and returns the pages that they filled.
-func (l *Loader) add(probes []probe, ids []ID) (full []fullPage) {
+func (l *Loader) add(probes []probe, ids []ID) (full []fullPage, err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	table := l.table.Load()
@@ -129,6 +139,11 @@ func (l *Loader) add(probes []probe, ids []ID) (full []fullPage) {
 		if id := table.get(p.hash); id != Unbound {
 			ids[p.at] = id
 			continue
+		}
+		if ids[p.at] == Unbound {
+			if ids[p.at], err = l.overflow.find(entry{hash: p.hash.Hi & l.before.hashMask, rest: p.hash.Lo}); err != nil {
+				return nil, err
+			}
 		}
 		if ids[p.at] == Unbound {
 			ids[p.at] = p.tag.ID(l.counts[p.tag])
@@ -140,10 +155,16 @@ func (l *Loader) add(probes []probe, ids []ID) (full []fullPage) {
 			}
 			l.counts[p.tag]++
 		}
+		if l.memory > 0 && table.full() && 2*table.bytes() > l.memory {
+			if err := l.overflow.add(l.newEntries(table), l.memory/4); err != nil {
+				return nil, err
+			}
+			table = newTermTable(64 - table.shift)
+		}
 		table = table.put(p.hash, ids[p.at])
 	}
 	l.table.Store(table)
-	return full
+	return full, nil
 }
 
 func (l *Loader) writePages(full []fullPage) error {
@@ -182,32 +203,48 @@ func (l *Loader) Finish(rest *kv.Batch) (*Dictionary, error) {
 	return &after, l.writeHashes()
 }
 
-func (l *Loader) writeHashes() error {
-	type entry struct {
-		hash uint64
-		id   ID
-	}
-	table := l.table.Swap(nil)
-	entries := make([]entry, 0, table.used)
+// newEntries returns the terms of a table that the store did not have, sorted.
+func (l *Loader) newEntries(table *termTable) []entry {
+	sorted := make([]entry, 0, table.used)
 	for i := range table.slots {
-		if id := ID(table.slots[i].id.Load()); id != Unbound && !l.before.Has(id) {
-			entries = append(entries, entry{table.slots[i].hash.Hi & l.before.hashMask, id})
+		slot := &table.slots[i]
+		if id := ID(slot.id.Load()); id != Unbound && !l.before.Has(id) {
+			// Slots are chosen by the top bits of the hash, so each entry is already near its place.
+			e, at := entry{slot.hash.Hi & l.before.hashMask, slot.hash.Lo, id}, len(sorted)
+			for sorted = append(sorted, e); at > 0 && e.less(&sorted[at-1]); at-- {
+				sorted[at] = sorted[at-1]
+			}
+			sorted[at] = e
 		}
 	}
-	slices.SortFunc(entries, func(a, b entry) int { return cmp.Compare(a.hash, b.hash) })
+	return sorted
+}
 
+func (l *Loader) writeHashes() error {
 	out, key := l.bulk.Table(true), hashKey(0)
 	var value []byte
-	for len(entries) > 0 {
-		hash := entries[0].hash
-		value = appendIDs(value[:0], l.collided[hash]...)
-		for ; len(entries) > 0 && entries[0].hash == hash; entries = entries[1:] {
-			value = appendIDs(value, entries[0].id)
+	var hash uint64
+	put := func() error {
+		if len(value) == 0 {
+			return nil
 		}
 		binary.BigEndian.PutUint64(key[len(key)-8:], hash)
-		if err := out.Put(key, value); err != nil {
-			return err
-		}
+		return out.Put(key, value)
 	}
-	return nil
+	err := l.overflow.with(l.newEntries(l.table.Swap(nil))).each(func(next []entry) error {
+		for _, e := range next {
+			if e.hash != hash || len(value) == 0 {
+				if err := put(); err != nil {
+					return err
+				}
+				hash, value = e.hash, appendIDs(value[:0], l.collided[e.hash]...)
+			}
+			value = appendIDs(value, e.id)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return put()
 }

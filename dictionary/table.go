@@ -4,6 +4,8 @@ import (
 	"sync/atomic"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/sluicedb/sluice/internal/huge"
 )
 
 // termTable maps the 128-bit hashes of a bulk load's terms to IDs. It holds no text, which is what keeps a
@@ -22,7 +24,7 @@ type termSlot struct {
 }
 
 func newTermTable(bits uint) *termTable {
-	return &termTable{slots: make([]termSlot, 1<<bits), shift: 64 - bits}
+	return &termTable{slots: huge.Make[termSlot](1 << bits), shift: 64 - bits}
 }
 
 // touch starts loading the slot of a hash. Touching a batch's slots first lets their cache misses overlap.
@@ -38,9 +40,13 @@ func (t *termTable) get(hash xxh3.Uint128) ID {
 	}
 }
 
+func (t *termTable) full() bool { return t.used >= len(t.slots)/4*3 }
+
+func (t *termTable) bytes() int64 { return 24 * int64(len(t.slots)) }
+
 // put adds a hash that is not there, and returns t, or a larger copy if t was filling up.
 func (t *termTable) put(hash xxh3.Uint128, id ID) *termTable {
-	if t.used >= len(t.slots)/4*3 {
+	if t.full() {
 		larger := newTermTable(64 - t.shift + 1)
 		for i := range t.slots {
 			if id := t.slots[i].id.Load(); id != 0 {

@@ -17,7 +17,7 @@ func (x Execution) Collect(ctx context.Context, p *plan.Plan, limit int) (*plan.
 	defer x.begin(p)()
 	var mu sync.Mutex
 	rows := batch.NewTable(withWeight(p.Columns))
-	err := x.chain(ctx, p.Root, func(*worker) sink {
+	err := x.chain(ctx, p.Root, nil, func(*worker) sink {
 		return func(b *batch.Batch) error {
 			mu.Lock()
 			defer mu.Unlock()

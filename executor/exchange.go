@@ -14,7 +14,7 @@ func (x *Execution) exchange(ctx context.Context, p *plan.Plan, emit Emit) error
 	depth := 2 * x.settings.Workers
 	spare := make(chan *batch.Batch, 2*depth)
 	return pipeline.New(ctx, depth, func(ctx context.Context, send func(*batch.Batch) error) error {
-		return x.chain(ctx, p.Root, func(*worker) sink {
+		return x.chain(ctx, p.Root, nil, func(*worker) sink {
 			return func(b *batch.Batch) error {
 				var copied *batch.Batch
 				select {

@@ -57,11 +57,11 @@ type Emit func(cols [][]dictionary.ID, n int) error
 // Run runs a plan, and calls emit with its results, on the caller's goroutine.
 func (x Execution) Run(ctx context.Context, p *plan.Plan, emit Emit) error {
 	defer x.begin(p)()
-	if plan.Parallel(p.Root, x.settings) {
+	if plan.Parallel(p.Root, nil, x.settings) {
 		return x.exchange(ctx, p, emit)
 	}
 	cols := make([][]id, len(p.Columns))
-	return x.chain(ctx, p.Root, func(*worker) sink {
+	return x.chain(ctx, p.Root, nil, func(*worker) sink {
 		return func(b *batch.Batch) error {
 			for i, v := range p.Columns {
 				cols[i] = b.Cols[v]
@@ -83,16 +83,15 @@ func (x *Execution) begin(p *plan.Plan) (end func()) {
 
 func (x *Execution) atEnd(cleanup func()) { x.cleanups.add(cleanup) }
 
-// chain runs the chain that ends at n.
-func (x *Execution) chain(ctx context.Context, n *plan.Node, open opener) error {
-	return x.run(ctx, n, x.workersFor(n), open)
-}
-
-func (x *Execution) workersFor(n *plan.Node) int {
-	if plan.Parallel(n, x.settings) {
-		return x.settings.Workers
+// chain runs the chain that ends at n. reader is the node that takes in its rows, or nil.
+func (x *Execution) chain(ctx context.Context, n, reader *plan.Node, open opener) error {
+	if reader != nil {
+		open = x.measureInput(reader, open)
 	}
-	return 1
+	if plan.Parallel(n, reader, x.settings) {
+		return x.run(ctx, n, x.settings.Workers, open)
+	}
+	return x.run(ctx, n, 1, open)
 }
 
 // run runs n and its inputs, with up to so many workers pushing into the sinks that open makes.

@@ -22,7 +22,7 @@ func (x *Execution) group(ctx context.Context, n *plan.Node, op *plan.Group, wor
 		columns = columns.Union(a.Expr.Vars()).With(a.Over...)
 	}
 	g := &grouper{x, ctx, n, op, append(slices.Clone(op.Keys), columns.Without(op.Keys...).List()...), workers, open}
-	return g.run(func(into opener) error { return x.chain(ctx, n.Input, x.measureInput(n, into)) })
+	return g.run(func(into opener) error { return x.chain(ctx, n.Input, n, into) })
 }
 
 type grouper struct {

@@ -42,11 +42,7 @@ func (x *Execution) build(ctx context.Context, n *plan.Node, op *plan.HashJoin) 
 			hashes[row] = keyHash(keys, row)
 		}
 	}
-	workers := x.workersFor(op.Build)
-	if op.InOrder {
-		workers = 1
-	}
-	err := x.run(ctx, op.Build, workers, x.measureInput(n, func(w *worker) sink {
+	collect := func(w *worker) sink {
 		part := parts.add(x.newSorting(vars, all.op))
 		part.beforeSort = addHashes
 		part.rows.Reserve = int(min(op.Build.ExactRows(), x.budget.Limit/256))
@@ -54,7 +50,13 @@ func (x *Execution) build(ctx context.Context, n *plan.Node, op *plan.HashJoin) 
 			part.rows.Add(b)
 			return part.makeRoom(w)
 		}
-	}))
+	}
+	var err error
+	if op.InOrder {
+		err = x.run(ctx, op.Build, 1, collect)
+	} else {
+		err = x.chain(ctx, op.Build, n, collect)
+	}
 	if err != nil {
 		return nil, err
 	}

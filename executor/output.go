@@ -31,7 +31,7 @@ type output struct {
 // newOutput returns the output of an operator whose later ones read the columns out.
 func (w *worker) newOutput(out plan.Set, fresh []plan.Var, next sink) *output {
 	o := &output{w: w, next: next, size: w.settings.BatchRows, fresh: fresh, carry: out.With(plan.Weight).Without(fresh...).List()}
-	all := make([][]id, w.width+len(o.carry)+len(fresh))
+	all := w.columns(len(o.carry) + len(fresh))
 	o.batch.Cols, o.carried, o.cols = all[:w.width], all[w.width:][:len(o.carry)], all[w.width+len(o.carry):]
 	for i := range o.cols {
 		o.cols[i] = w.IDs()

@@ -8,6 +8,7 @@ import (
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/fetch"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -110,7 +111,7 @@ func (s *serviceJoin) send(in *batch.Batch, r *request) error {
 	case s.w.interrupted() != nil || s.w.decoder.Flush() != nil:
 		return errors.Join(s.w.interrupted(), s.w.decoder.Flush())
 	case err != nil && !s.op.Silent:
-		return fmt.Errorf("SERVICE %v: %w", endpoint, err)
+		return fmt.Errorf("SERVICE %v: %w", endpoint, fetch.Failure(err))
 	case err != nil:
 		held = []solution{{slices.Concat(r.rows...), make([]id, len(s.op.Out))}}
 	}

@@ -23,11 +23,11 @@ func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, worke
 		}
 	}()
 	vars := all.rows.Vars
-	err := x.chain(ctx, n.Input, x.measureInput(n, func(w *worker) sink {
+	err := x.chain(ctx, n.Input, n, func(w *worker) sink {
 		t := &topRows{w: w, sorting: parts.add(x.newSorting(vars, op))}
 		t.out = w.newOutput(columns, nil, t.add)
 		return t.push
-	}))
+	})
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package executor
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"sync/atomic"
@@ -9,6 +10,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/expr"
 	"github.com/sluicedb/sluice/executor/internal/radix"
+	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/builtin"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/materialize"
@@ -25,6 +27,9 @@ type worker struct {
 	env     *expr.Env
 	sorter  *radix.Sorter
 
+	bytes   int64 // of its operators' buffers
+	account budget.Account
+
 	charged *plan.Actual
 	since   time.Time
 }
@@ -39,7 +44,27 @@ func (w *worker) interrupted() error {
 	return nil
 }
 
-func (w *worker) newBatch() *batch.Batch { return &batch.Batch{Cols: make([][]id, w.width)} }
+// freeBytes is what the buffers of any ordinary chain take. It is not counted against the query's memory.
+const freeBytes = 16 << 20
+
+// outOfMemory is the panic that stops the setting up of operators, which has no errors. work recovers it.
+type outOfMemory struct{ err error }
+
+func (w *worker) hold(bytes int) {
+	if w.bytes += int64(bytes); w.bytes > freeBytes {
+		if err := cmp.Or(w.account.Need(w.bytes-freeBytes, "the operators of so large a query"), w.interrupted()); err != nil {
+			panic(outOfMemory{err})
+		}
+	}
+}
+
+// columns returns room for the columns of a batch, and for some more.
+func (w *worker) columns(more int) [][]id {
+	w.hold(24 * (w.width + more))
+	return make([][]id, w.width+more)
+}
+
+func (w *worker) newBatch() *batch.Batch { return &batch.Batch{Cols: w.columns(0)} }
 
 func (w *worker) compile(e *plan.Expr) *expr.Program {
 	if w.env == nil {
@@ -60,9 +85,23 @@ func (w *worker) sortRows(rows []int32, cols ...[]id) {
 }
 
 // work runs a job on a new worker.
-func (x *Execution) work(ctx context.Context, job func(*worker) error) error {
-	w := &worker{Execution: x, ctx: ctx, decoder: x.terms.Decoder()}
-	err := job(w)
+func (x *Execution) work(ctx context.Context, job func(*worker) error) (err error) {
+	w := &worker{Execution: x, ctx: ctx, decoder: x.terms.Decoder(), account: x.budget.Open()}
+	w.Charge = w.hold
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case outOfMemory:
+			err = cause.err
+		default:
+			panic(cause)
+		}
+		err = cmp.Or(err, w.end())
+	}()
+	return job(w)
+}
+
+func (w *worker) end() error {
 	if w.charged != nil {
 		w.charge(nil)
 	}
@@ -70,10 +109,8 @@ func (x *Execution) work(ctx context.Context, job func(*worker) error) error {
 		w.sorter.Shrink()
 		sorters.Put(w.sorter)
 	}
-	if failure := w.decoder.Flush(); err == nil {
-		err = failure
-	}
-	return err
+	w.account.Hold(0)
+	return w.decoder.Flush()
 }
 
 // share has up to so many workers process the positions from 0 up to total. Each takes a range at a time,

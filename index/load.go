@@ -22,7 +22,7 @@ func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func
 			return err
 		}
 		defer w.close()
-		// Half of the memory is for rows, and most stores have nearly all of them in one of the two sorters.
+		// Half of the memory is for the rows being sorted, and a quarter each for those read meanwhile and for terms.
 		maxRows := max(int(s.settings.LoadBytes/2/sorter.BytesPerRow), 1)
 		l := &load{
 			rewrite: w,
@@ -30,6 +30,9 @@ func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func
 			triples: sorter.New(3, maxRows, s.settings.TempDir),
 			quads:   sorter.New(4, maxRows, s.settings.TempDir),
 		}
+		l.terms.Limit(s.settings.LoadBytes/4, s.settings.TempDir)
+		l.quads.TakeTurnsWith(l.triples)
+		defer l.terms.Close()
 		defer l.triples.Close()
 		defer l.quads.Close()
 		if err := l.read(ctx, sources, s.settings.Workers, progress); err != nil {

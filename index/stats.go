@@ -43,15 +43,25 @@ func (s *Store) Stats() (stats Stats, err error) {
 
 func (s *Snapshot) countGraphs() (n int64, err error) {
 	run, err := s.Run(GSPO)
-	for at := int64(0); err == nil && at < run.Len(); n++ {
-		var row blocks.Row
-		if row, err = run.At(at); err == nil {
-			var graph blocks.Span
-			graph, err = run.Prefix(row, 1)
-			at = graph.To
+	if err != nil {
+		return 0, err
+	}
+	var last blocks.ID
+	for i := range run.Blocks() {
+		if i > 0 && i+1 < run.Blocks() && run.Bound(i)[0] == last && run.Bound(i + 1)[0] == last {
+			continue
+		}
+		b, err := run.Block(i)
+		if err != nil {
+			return 0, err
+		}
+		for _, graph := range b.Cols[0] {
+			if graph != last {
+				n, last = n+1, graph
+			}
 		}
 	}
-	return n, err
+	return n, nil
 }
 
 func (s *Store) diskBytes() (size int64) {

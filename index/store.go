@@ -126,6 +126,12 @@ func (s *Store) layout(o Order) blocks.Layout {
 }
 
 func (s *Store) initialize() error {
+	// Another process may have made the store between the look at its folder and the taking of its lock.
+	if made, err := s.kv.Get(kv.SpaceManifest.Key(manifestLatest), func([]byte) error { return nil }); err != nil {
+		return err
+	} else if made {
+		return finishFolder(s.dir)
+	}
 	dict, err := dictionary.Open(s.kv, s.cache, nil)
 	if err != nil {
 		return err

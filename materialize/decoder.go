@@ -15,6 +15,7 @@ type Decoder struct {
 	m             *Materializer
 	err           error
 	decoded, read int64
+	uncounted     bool
 	text          []byte // lexical forms of inline IDs; only ever appended to, since terms alias it
 }
 
@@ -81,6 +82,24 @@ func (d *Decoder) Term(x dictionary.ID) rdf.Term {
 		return rdf.Blank(blankPrefix(space) + t.Value())
 	}
 	return t
+}
+
+// Texts appends the lexical form of each ID that is a string, with or without a language, and "" for the others.
+func (d *Decoder) Texts(texts []string, ids []dictionary.ID) []string {
+	start := len(texts)
+	if len(d.m.spaces) > 0 {
+		texts = d.m.spaces[0].AppendCachedStrings(texts, ids)
+	} else {
+		texts = append(texts, make([]string, len(ids))...)
+	}
+	for i, x := range ids {
+		if texts[start+i] != "" {
+			d.decoded, d.read = d.decoded+1, d.read+1
+		} else if x.Tag() == dictionary.TagString || x.Tag() == dictionary.TagLangString {
+			texts[start+i] = d.Term(x).Value()
+		}
+	}
+	return texts
 }
 
 // Quad returns the quad of a subject, a predicate, an object and a graph.

@@ -5,6 +5,7 @@ package materialize
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -60,10 +61,10 @@ type Materializer struct {
 func New(b *budget.Budget, dictionaries ...*dictionary.Dictionary) *Materializer {
 	m := &Materializer{freshSeed: rand.Uint64() >> 8, account: b.Open()}
 	for _, d := range dictionaries {
-		if s := m.Space(d); s < 0 {
-			m.spaces = append(m.spaces, d)
-		} else if d.Len() > m.spaces[s].Len() {
+		if s := slices.IndexFunc(m.spaces, d.Extends); s >= 0 {
 			m.spaces[s] = d
+		} else if m.Space(d) < 0 {
+			m.spaces = append(m.spaces, d)
 		}
 	}
 	return m
@@ -80,7 +81,7 @@ func (m *Materializer) Check() error {
 // Space returns the number of a dictionary's space, or -1.
 func (m *Materializer) Space(d *dictionary.Dictionary) int {
 	for s, known := range m.spaces {
-		if known.SameIDs(d) {
+		if known.Extends(d) {
 			return s
 		}
 	}

@@ -40,6 +40,15 @@ func (d *Decoder) Local(global dictionary.ID, space int) dictionary.ID {
 	return d.translate(translation{global, space})
 }
 
+// LocalConstant is [Decoder.Local] for a term of the query itself, which does not count as translating.
+func (d *Decoder) LocalConstant(global dictionary.ID, space int) dictionary.ID {
+	decoded, read := d.decoded, d.read
+	d.uncounted = true
+	local := d.Local(global, space)
+	d.decoded, d.read, d.uncounted = decoded, read, false
+	return local
+}
+
 func (d *Decoder) translate(key translation) id {
 	m := d.m
 	m.mu.RLock()
@@ -65,7 +74,9 @@ func (d *Decoder) translate(key translation) id {
 	}
 	if _, known := m.translations[key]; !known {
 		m.translations[key] = x
-		m.translated.Add(1)
+		if !d.uncounted {
+			m.translated.Add(1)
+		}
 		d.Fail(m.grow(48, "the terms that the query's stores share"))
 	}
 	return x

@@ -10,6 +10,7 @@ package optimizer
 import (
 	"context"
 
+	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/materialize"
@@ -60,7 +61,13 @@ func (q *query) failed() bool {
 	return q.decoder.Flush() != nil
 }
 
+// maxVars bounds the width of a batch.
+const maxVars = 20_000
+
 func (q *query) newVar(name string) plan.Var {
+	if len(q.names) == maxVars {
+		q.fail(fault.Limit("a query can have %d variables, with those that its operators add", maxVars))
+	}
 	q.names = append(q.names, name)
 	return plan.Var(len(q.names) - 1)
 }

@@ -58,7 +58,7 @@ func (q *query) locate(p *part, slots [4]plan.Slot) (source, bool) {
 	}
 	for position, slot := range slots {
 		if slot.ID != 0 {
-			if src.key[position] = q.decoder.Local(slot.ID, p.space); src.key[position] == 0 {
+			if src.key[position] = q.decoder.LocalConstant(slot.ID, p.space); src.key[position] == 0 {
 				return src, false
 			}
 		}

@@ -3,17 +3,25 @@ package optimizer
 import (
 	"slices"
 
+	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/plan"
 )
+
+// maxOperands bounds a join, whose planning takes time in the square of its size.
+const maxOperands = 2000
 
 // conjunction joins the operands of n: its connected groups of patterns, and its children. It takes next
 // one that shares a variable with what is joined so far, if there is one, and among those the smallest.
 func (p *planner) conjunction(n *node, in stream, g goal) stream {
+	if len(n.patterns)+len(n.children) > maxOperands {
+		p.fail(fault.Limit("a query can join %d patterns at once, and this one joins %d", maxOperands, len(n.patterns)+len(n.children)))
+		return in.empty()
+	}
 	operands := append(components(n.patterns), n.children...)
 	pending := slices.Clone(n.conditions)
 	for {
 		ready := takeReady(&pending, in.certain, len(operands) == 0)
-		if in = p.filter(in, ready); len(operands) == 0 {
+		if in = p.filter(in, ready); len(operands) == 0 || p.failed() {
 			return in
 		}
 		next := 0

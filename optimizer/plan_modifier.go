@@ -54,6 +54,9 @@ func (p *planner) group(n *node, op *plan.Group) stream {
 	for _, a := range op.Aggregates {
 		below.need = below.need.With(a.Over...)
 		below.once = below.once && (a.Distinct || a.Func == algebra.Min || a.Func == algebra.Max || a.Func == algebra.Sample)
+		if a.Func == algebra.GroupConcat {
+			cost += costDecode
+		}
 		if cost += costOf(a.Expr); a.Distinct {
 			cost += costGroup
 		}

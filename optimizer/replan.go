@@ -22,6 +22,9 @@ func (p *planner) join(patterns []*pattern, conditions []*condition, in stream, 
 	s := p.newSearch(patterns, conditions, in, g)
 	for {
 		best := s.best()
+		if p.failed() {
+			return in.empty()
+		}
 		checkpoint := s.checkpoint(best)
 		if checkpoint == nil {
 			return s.build(best, len(patterns)).finish()
@@ -54,7 +57,7 @@ func (p *planner) join(patterns []*pattern, conditions []*condition, in stream, 
 
 // checkpoint returns the step of a plan after which to count, or nil.
 func (s *search) checkpoint(last *partial) (chosen *partial) {
-	if s.runStart == nil || s.atLeast != nil || !s.oneSpace || s.goal.limit > 0 || !s.settings.Uses(tuning.Replanning) ||
+	if s.runStart == nil || s.atLeast != nil || !s.oneSpace || s.goal.limit > 0 || len(s.patterns) > 64 || !s.settings.Uses(tuning.Replanning) ||
 		s.in.node != nil && s.in.table == nil {
 		return nil
 	}

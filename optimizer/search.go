@@ -89,10 +89,8 @@ func (p *planner) newSearch(patterns []*pattern, conditions []*condition, in str
 	for i, pat := range s.patterns {
 		f := &s.facts[i]
 		for position, slot := range pat.slots {
-			for k := 0; k < len(patterns) && slot.IsVar(); k++ {
-				if k != i && s.patterns[k].vars.Has(slot.Var) {
-					f.others[position] = f.others[position].With(plan.Var(k))
-				}
+			if slot.IsVar() {
+				f.others[position] = s.usersOf(slot.Var, i).Without(plan.Var(i))
 			}
 		}
 		if f.shape = p.shapeOf(pat); p.settings.Uses(tuning.PushRanges) {
@@ -111,6 +109,21 @@ func (p *planner) newSearch(patterns []*pattern, conditions []*condition, in str
 	s.goal.need = s.goal.need.Union(uses(conditions))
 	s.findStars()
 	return s
+}
+
+// usersOf returns the patterns that have a variable of pattern i, once the facts of those before i are known.
+func (s *search) usersOf(v plan.Var, i int) plan.Set {
+	var buffer [16]plan.Var
+	users := buffer[:0]
+	for k, pat := range s.patterns {
+		if pat.vars.Has(v) && k < i {
+			return s.facts[k].others[pat.position(v)].With(plan.Var(k))
+		} else if pat.vars.Has(v) {
+			users = append(users, plan.Var(k))
+		}
+	}
+	slices.Reverse(users) // so that the set is allocated once
+	return plan.SetOf(users...)
 }
 
 // best plans in two rounds. The first is narrow and estimates from counts alone, so that a selective query
@@ -146,9 +159,9 @@ func (s *search) beam(width int) *partial {
 	for size := range n {
 		for i := range levels[size] {
 			b.extend(&levels[size][i])
-			if n > 16 && s.failed() {
-				break
-			}
+		}
+		if n > 16 && s.failed() {
+			return &levels[0][0] // the plan is thrown away
 		}
 	}
 	return &levels[n][0]
@@ -163,7 +176,7 @@ type beam struct {
 // offer puts forward a plan, and the same with its rows grouped if that may pay.
 func (b *beam) offer(c *partial) {
 	b.keep(c)
-	if b.careful {
+	if b.careful && len(b.patterns) <= 32 {
 		b.offerGrouped(*c)
 	}
 }

@@ -56,7 +56,7 @@ func (q *query) appendChosen(parts []*part, all *part, iris []string) []*part {
 		if !all.named && name == all.name {
 			return append(parts, all)
 		}
-		if local := q.decoder.Local(name, all.space); all.named && local != 0 {
+		if local := q.decoder.LocalConstant(name, all.space); all.named && local != 0 {
 			chosen.graphs = append(chosen.graphs, local)
 		}
 	}

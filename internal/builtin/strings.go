@@ -52,14 +52,19 @@ func isASCII(s string) bool {
 }
 
 func strLen(v xsd.Value) xsd.Value {
-	switch text, ok := v.Text(); {
-	case !ok:
+	text, ok := v.Text()
+	if !ok {
 		return xsd.Value{}
-	case isASCII(text):
-		return xsd.Int(int64(len(text)))
-	default:
-		return xsd.Int(int64(utf8.RuneCountInString(text)))
 	}
+	return xsd.Int(int64(Length(text)))
+}
+
+// Length returns the number of characters in text.
+func Length(text string) int {
+	if isASCII(text) {
+		return len(text)
+	}
+	return utf8.RuneCountInString(text)
 }
 
 // subStr keeps the characters, counted from 1, from start up to start + length. Like fn:substring,

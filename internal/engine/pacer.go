@@ -1,9 +1,12 @@
 package engine
 
 import (
+	"context"
 	"io"
 	"sync"
 	"time"
+
+	"github.com/sluicedb/sluice/pipeline"
 )
 
 // patience is how long written rows wait in a buffer for more.
@@ -43,15 +46,19 @@ func (p *Pacer) fire() {
 	if p.armed = false; p.stopped {
 		return
 	}
-	if p.err = p.flush(); p.err != nil {
-		return
-	}
-	switch under := p.under.(type) {
-	case interface{ Flush() }:
-		under.Flush()
-	case interface{ Flush() error }:
-		p.err = under.Flush()
-	}
+	// This is the timer's goroutine, where a panic of the user's writer would end the process.
+	p.err = pipeline.Run(context.Background(), func(context.Context) error {
+		if err := p.flush(); err != nil {
+			return err
+		}
+		switch under := p.under.(type) {
+		case interface{ Flush() }:
+			under.Flush()
+		case interface{ Flush() error }:
+			return under.Flush()
+		}
+		return nil
+	})
 }
 
 // Stop makes sure that no flush runs any more.

@@ -17,6 +17,7 @@ var (
 	ErrReadOnly = errors.New("the store is open read-only")
 	ErrInvalid  = errors.New("invalid input")
 	ErrPruned   = errors.New("that history has been pruned")
+	ErrRemote   = errors.New("the request failed")
 	ErrLimit    = errors.New("limit exceeded")
 )
 

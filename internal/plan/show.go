@@ -22,7 +22,7 @@ type Shown struct {
 // Show describes a plan. Stages are numbered from the result down.
 func Show(p *Plan, settings *tuning.Query, term func(ID) rdf.Term) *Shown {
 	s := &shower{names: p.Names, settings: settings, term: term}
-	root := s.chain(p.Root)
+	root := s.chain(p.Root, nil)
 	root.Operator, root.Detail = "Decode", s.vars(p.Columns) // the last node only expands weights
 	return root
 }
@@ -34,9 +34,9 @@ type shower struct {
 	stages   int
 }
 
-func (s *shower) chain(n *Node) *Shown {
+func (s *shower) chain(n, reader *Node) *Shown {
 	s.stages++
-	if Parallel(n, s.settings) {
+	if Parallel(n, reader, s.settings) {
 		return s.node(n, s.stages, s.settings.Workers)
 	}
 	return s.node(n, s.stages, 1)
@@ -52,14 +52,14 @@ func (s *shower) node(n *Node, stage, workers int) *Shown {
 		}
 	}
 	if join, ok := n.Op.(*HashJoin); ok && join.Build != nil {
-		shown.Inputs = append(shown.Inputs, s.chain(join.Build))
+		shown.Inputs = append(shown.Inputs, s.chain(join.Build, n))
 	} else if table, ok := n.Op.(*Table); ok && table.From != nil {
-		shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(table.From)}
+		shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(table.From, nil)}
 	}
 	switch input := n.Input; {
 	case input == nil:
 	case StartsChain(n):
-		shown.Inputs = append(shown.Inputs, s.chain(input))
+		shown.Inputs = append(shown.Inputs, s.chain(input, n))
 	case !isOuter(input):
 		shown.Inputs = append(shown.Inputs, s.node(input, stage, workers))
 	}

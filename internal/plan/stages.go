@@ -19,8 +19,9 @@ func StartsChain(n *Node) bool {
 }
 
 // Parallel reports whether the stage that ends at n is worth several workers, and may have them.
-// Rows that have been sorted by value stay on one, which keeps their order.
-func Parallel(n *Node, settings *tuning.Query) bool {
+// reader is the node that takes in all of its rows, or nil. Rows that have been sorted by value stay on one
+// worker, which keeps their order.
+func Parallel(n, reader *Node, settings *tuning.Query) bool {
 	if settings.Workers < 2 || n == nil {
 		return false
 	}
@@ -29,6 +30,9 @@ func Parallel(n *Node, settings *tuning.Query) bool {
 		start = start.Input
 	}
 	work := n.Cost
+	if reader != nil && reader.Input == n {
+		work = reader.Cost
+	}
 	switch op := start.Op.(type) {
 	case *Sort:
 		if !op.ByID {

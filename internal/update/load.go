@@ -1,9 +1,12 @@
 package update
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/fetch"
 	"github.com/sluicedb/sluice/internal/ingest"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -11,12 +14,15 @@ import (
 func (x *updater) load(op *algebra.Load) error {
 	source, done, err := x.request.Allowed.Document(x.ctx, op.Source)
 	if err != nil {
-		return fmt.Errorf("LOAD <%s>: %w", op.Source, err)
+		return fmt.Errorf("LOAD <%s>: %w", op.Source, fetch.Failure(err))
 	}
 	defer done()
 	source.Graph = op.Into
 	prefix := freshBlanks()
-	return ingest.Read(x.ctx, []ingest.Source{source}, 1, nil, func(_, _ int, quads []rdf.Quad) error {
-		return x.insert(quads, prefix)
+	var own error // of the store, and not of the source
+	err = ingest.Read(x.ctx, []ingest.Source{source}, 1, nil, func(_, _ int, quads []rdf.Quad) error {
+		own = x.insert(quads, prefix)
+		return own
 	})
+	return cmp.Or(own, context.Cause(x.ctx), fetch.Failure(err))
 }

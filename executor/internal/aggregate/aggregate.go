@@ -57,7 +57,7 @@ func (inMemory) Close() {}
 
 // Serial reports whether the states of an aggregate cannot be merged, so that workers must share one.
 func Serial(a *plan.Aggregate) bool {
-	return !a.Distinct && (a.Custom != nil || a.Func == algebra.GroupConcat)
+	return !a.Distinct && a.Custom != nil
 }
 
 // WantsIDs reports whether an aggregate reads Cols instead of Values.
@@ -70,18 +70,15 @@ func New(a *plan.Aggregate, b *budget.Budget, interrupted func() error) State {
 	var s State
 	switch {
 	case a.Custom != nil:
-		s = &general{create: a.Custom, interrupted: interrupted, account: b.Open()}
+		s = &custom{create: a.Custom, interrupted: interrupted}
 	case a.Func == algebra.Count:
 		s = &count{all: a.Expr == nil, raw: a.Var == plan.Weight}
 	case a.Func == algebra.Sum:
-		s = new(sum)
+		s = &sum{interrupted: interrupted}
 	case a.Func == algebra.Avg:
-		s = &average{count: count{all: true}}
+		s = &average{sum: sum{interrupted: interrupted}, count: count{all: true}}
 	case a.Func == algebra.GroupConcat:
-		s = &general{concatenates: true, separator: len(a.Separator), interrupted: interrupted, account: b.Open(), create: func() builtin.Accumulator {
-			accumulator, _ := builtin.NewAccumulator(a.Func, a.Separator)
-			return accumulator
-		}}
+		s = &concat{separator: a.Separator, interrupted: interrupted, account: b.Open()}
 	default:
 		return &pick{function: a.Func}
 	}
@@ -100,6 +97,19 @@ func grow[T any](s []T, n int) []T {
 		s = slices.Grow(s, max(n-len(s), len(s)))
 	}
 	return s[:max(n, len(s))]
+}
+
+// eachResult lists the results of some groups, unless the query fails or is cancelled meanwhile.
+func eachResult(d *decoder, groups int, interrupted func() error, result func(group int) id) []id {
+	results := make([]id, groups)
+	for group := range results {
+		if results[group] = result(group); group%256 == 255 {
+			if d.Fail(interrupted()); d.Flush() != nil {
+				break
+			}
+		}
+	}
+	return results
 }
 
 type count struct {
@@ -158,8 +168,9 @@ func integer(d *decoder, n int64) id {
 // sum adds inline integers in machine words, and everything else, overflows included, as values.
 type sum struct {
 	inMemory
-	integers []int64
-	others   []xsd.Value // nil until there is one
+	interrupted func() error
+	integers    []int64
+	others      []xsd.Value // nil until there is one
 }
 
 func (s *sum) Grow(groups int) { s.integers = grow(s.integers, groups) }
@@ -216,11 +227,7 @@ func (s *sum) total(group int) xsd.Value {
 }
 
 func (s *sum) Results(d *decoder) []id {
-	results := make([]id, len(s.integers))
-	for group := range results {
-		results[group] = d.InternValue(s.total(group))
-	}
-	return results
+	return eachResult(d, len(s.integers), s.interrupted, func(group int) id { return d.InternValue(s.total(group)) })
 }
 
 type average struct {
@@ -241,15 +248,12 @@ func (a *average) Merge(d *decoder, other State, group []int32) {
 }
 
 func (a *average) Results(d *decoder) []id {
-	results := a.count.counts
-	for group, n := range results {
-		mean := xsd.Int(0)
-		if n > 0 {
-			mean = xsd.Div(a.sum.total(group), xsd.Int(int64(n)))
+	return eachResult(d, len(a.count.counts), a.sum.interrupted, func(group int) id {
+		if n := a.count.counts[group]; n > 0 {
+			return d.InternValue(xsd.Div(a.sum.total(group), xsd.Int(int64(n))))
 		}
-		results[group] = d.InternValue(mean)
-	}
-	return results
+		return integer(d, 0)
+	})
 }
 
 // pick is MIN, MAX or SAMPLE, whose result is one of their inputs.

@@ -29,6 +29,7 @@ func (s *distinct) Grow(groups int) { s.groups = groups }
 func (s *distinct) Bytes() int64 { return 0 } // it keeps its own accounts
 
 func (s *distinct) Close() {
+	s.inner.Close()
 	s.pairs.Close()
 	s.account.Hold(0)
 }

@@ -56,10 +56,15 @@ var pool = sync.Pool{New: func() any { return new([Max]ID) }}
 // Buffers lends buffers of [Max] cells to one goroutine. They are not cleared.
 type Buffers struct {
 	lent []*[Max]ID
+	// Charge, if it is set, is told of each buffer's bytes.
+	Charge func(bytes int)
 }
 
 // IDs returns a buffer for a column.
 func (b *Buffers) IDs() []ID {
+	if b.Charge != nil {
+		b.Charge(8 * Max)
+	}
 	buffer := pool.Get().(*[Max]ID)
 	if b.lent == nil {
 		b.lent = make([]*[Max]ID, 0, 64)

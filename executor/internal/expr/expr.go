@@ -60,6 +60,14 @@ func (v *Vector) Value(d *materialize.Decoder, row int, exact bool) xsd.Value {
 	}
 }
 
+// Term returns the term in a row.
+func (v *Vector) Term(d *materialize.Decoder, row int) rdf.Term {
+	if x := v.ID(row); x != computed {
+		return d.Term(x)
+	}
+	return v.values[row].Term()
+}
+
 // Program is a compiled expression, for one goroutine. What it returns is valid until it runs again.
 type Program struct {
 	env  *Env
@@ -148,7 +156,9 @@ func compile(e *plan.Expr, env *Env) node {
 		builtins.Base = e.Base
 		c.function, err = builtin.New(e.Func, len(e.Args), &builtins)
 		env.Decoder.Fail(err)
-		c.kernel = kernels[signature{e.Func, min(len(e.Args), 3)}]
+		if c.kernel = kernels[signature{e.Func, min(len(e.Args), 3)}]; c.kernel == nil && err == nil {
+			c.kernel = textKernel(e, env)
+		}
 	}
 	return c
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/huge"
 )
 
 type id = batch.ID
@@ -78,7 +79,7 @@ func (k *Keys) Reset() {
 
 func (k *Keys) resize(room int) {
 	old, size := k.slots, bits.Len(uint(2*max(room, 4)-1))
-	k.slots, k.shift = make([]slot, 1<<size), uint(64-size)
+	k.slots, k.shift = huge.Make[slot](1<<size), uint(64-size)
 	for _, s := range old {
 		if s.number != 0 {
 			i := s.hash >> k.shift

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/huge"
 	"github.com/sluicedb/sluice/pipeline"
 )
 
@@ -16,7 +17,7 @@ type coded interface{ [3]uint32 | [4]uint32 }
 func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Consumer) error {
 	const subject, predicate, object, graph = 0, 1, 2, 3
 	book := newCodebook(chunks)
-	rows, spare := encode[R](book, chunks, n), make([]R, n)
+	rows, spare := encode[R](book, chunks, n), huge.Make[R](n)
 	width := len(*new(R))
 	counts := make([]uint32, len(book.ids))
 	for column := width - 1; column >= subject; column-- {
@@ -30,11 +31,11 @@ func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Cons
 
 	byObject := func(ctx context.Context) error {
 		counts := make([]uint32, len(counts))
-		sorted := sortBy(make([]R, len(rows)), rows, object, counts)
+		sorted := sortBy(huge.Make[R](len(rows)), rows, object, counts)
 		if err := use(ctx, osp, decode(book, sorted, osp)); err != nil {
 			return err
 		}
-		return use(ctx, pos, decode(book, sortBy(make([]R, len(rows)), sorted, predicate, counts), pos))
+		return use(ctx, pos, decode(book, sortBy(huge.Make[R](len(rows)), sorted, predicate, counts), pos))
 	}
 	bySubject := func(ctx context.Context) error {
 		if err := use(ctx, spo, decode(book, rows, spo)); err != nil {
@@ -50,7 +51,7 @@ func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Cons
 
 // encode turns chunks into codes, and lets go of each as it is done.
 func encode[R coded](book *codebook, chunks [][]blocks.ID, n int) []R {
-	rows := make([]R, 0, n)
+	rows := huge.Make[R](n)[:0]
 	var row R
 	for i, cells := range chunks {
 		for ; len(cells) > 0; cells = cells[len(row):] {

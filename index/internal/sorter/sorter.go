@@ -36,13 +36,18 @@ type Sorter struct {
 	mu     sync.Mutex
 	chunks [][]blocks.ID // rows, one after the other
 	rows   int
-	spills [len(Permutations)][]*spill
+
+	spilling *sync.Mutex // held while rows are sorted to disk
+	spills   [len(Permutations)][]*spill
 }
 
 // New returns a Sorter for rows of a width, which holds up to maxRows in memory and keeps the rest in dir.
 func New(width, maxRows int, dir string) *Sorter {
-	return &Sorter{width: width, maxRows: maxRows, dir: dir}
+	return &Sorter{width: width, maxRows: maxRows, dir: dir, spilling: new(sync.Mutex)}
 }
+
+// TakeTurnsWith makes sure that s and other do not sort at once, so that they can share their memory.
+func (s *Sorter) TakeTurnsWith(other *Sorter) { s.spilling = other.spilling }
 
 // Add takes over cells, which holds whole rows. It is safe for concurrent use.
 func (s *Sorter) Add(ctx context.Context, cells []blocks.ID) error {
@@ -50,22 +55,62 @@ func (s *Sorter) Add(ctx context.Context, cells []blocks.ID) error {
 		return nil
 	}
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	s.chunks = append(s.chunks, cells)
 	if s.rows += len(cells) / s.width; s.rows < s.maxRows {
+		s.mu.Unlock()
 		return nil
 	}
-	return s.spill(ctx)
+	// The others go on adding while these rows are sorted, but not while they wait for their turn.
+	s.spilling.Lock()
+	defer s.spilling.Unlock()
+	held := s.take()
+	s.mu.Unlock()
+	return s.spill(ctx, held)
 }
 
-func (s *Sorter) spill(ctx context.Context) error {
-	return s.sortHeld(ctx, func(_ context.Context, permutation int, rows blocks.Stream) error {
-		file, err := writeSpill(s.dir, s.width, rows)
-		if err == nil {
-			s.spills[permutation] = append(s.spills[permutation], file)
+// held is some rows, in chunks.
+type held struct {
+	chunks [][]blocks.ID
+	rows   int
+}
+
+func (s *Sorter) take() held {
+	h := held{s.chunks, s.rows}
+	s.chunks, s.rows = nil, 0
+	return h
+}
+
+// maxSpills is how many runs of one size are merged into a larger one, which bounds the open files.
+const maxSpills = 24
+
+func (s *Sorter) spill(ctx context.Context, h held) error {
+	return s.sort(ctx, h, func(ctx context.Context, permutation int, rows blocks.Stream) error {
+		files := &s.spills[permutation]
+		var replaced []*spill
+		for level := 0; ; level++ {
+			file, err := writeSpill(ctx, s.dir, s.width, rows)
+			if err != nil {
+				return err
+			}
+			for _, old := range replaced {
+				old.close()
+			}
+			file.level, *files = level, append((*files)[:len(*files)-len(replaced)], file)
+			if len(*files) < maxSpills || (*files)[len(*files)-maxSpills].level != level {
+				return nil
+			}
+			replaced = (*files)[len(*files)-maxSpills:]
+			rows = union(replaced)
 		}
-		return err
 	})
+}
+
+func union(files []*spill) blocks.Stream {
+	streams := make([]blocks.Stream, len(files))
+	for i, file := range files {
+		streams[i] = file.rows()
+	}
+	return blocks.Union(streams)
 }
 
 // Consumer takes one permutation, sorted and without duplicates. Several may be called at once.
@@ -74,27 +119,21 @@ type Consumer func(ctx context.Context, permutation int, rows blocks.Stream) err
 // Drain gives each permutation of all the rows to use.
 func (s *Sorter) Drain(ctx context.Context, use Consumer) error {
 	if len(s.spills[spo]) == 0 {
-		return s.sortHeld(ctx, use)
+		return s.sort(ctx, s.take(), use)
 	}
-	if err := s.spill(ctx); err != nil {
+	if err := s.spill(ctx, s.take()); err != nil {
 		return err
 	}
 	return pipeline.Parallel(ctx, s.width+1, func(ctx context.Context, permutation int) error {
-		var streams []blocks.Stream
-		for _, file := range s.spills[permutation] {
-			streams = append(streams, file.rows())
-		}
-		return use(ctx, permutation, blocks.Union(streams))
+		return use(ctx, permutation, union(s.spills[permutation]))
 	})
 }
 
-func (s *Sorter) sortHeld(ctx context.Context, use Consumer) error {
-	chunks, n := s.chunks, s.rows
-	s.chunks, s.rows = nil, 0
+func (s *Sorter) sort(ctx context.Context, h held, use Consumer) error {
 	if s.width == 3 {
-		return sortAll[[3]uint32](ctx, chunks, n, use)
+		return sortAll[[3]uint32](ctx, h.chunks, h.rows, use)
 	}
-	return sortAll[[4]uint32](ctx, chunks, n, use)
+	return sortAll[[4]uint32](ctx, h.chunks, h.rows, use)
 }
 
 // Close frees the Sorter's files.

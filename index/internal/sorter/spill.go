@@ -1,7 +1,10 @@
 package sorter
 
 import (
+	"cmp"
+	"context"
 	"fmt"
+	"slices"
 
 	"github.com/sluicedb/sluice/internal/blocks"
 	"github.com/sluicedb/sluice/internal/scratch"
@@ -11,23 +14,27 @@ import (
 type spill struct {
 	file  *scratch.File
 	width int
+	level int // how many merges it has been through
 }
 
-func writeSpill(dir string, width int, rows blocks.Stream) (*spill, error) {
+func writeSpill(ctx context.Context, dir string, width int, rows blocks.Stream) (*spill, error) {
 	file, err := scratch.Create(dir)
 	if err != nil {
 		return nil, err
 	}
 	var data []byte
-	err = rows.Each(func(rows []blocks.Row) error {
-		data = blocks.Append(data[:0], width, rows)
-		return file.Append(data)
+	err = rows.Each(func(rows []blocks.Row) (err error) {
+		for part := range slices.Chunk(rows, blocks.MaxRows/2) {
+			data = blocks.Append(data[:0], width, part)
+			err = cmp.Or(err, file.Append(data), context.Cause(ctx))
+		}
+		return err
 	})
 	if err != nil {
 		file.Close()
 		return nil, fmt.Errorf("sorting on disk: %w", err)
 	}
-	return &spill{file, width}, nil
+	return &spill{file: file, width: width}, nil
 }
 
 func (s *spill) rows() blocks.Stream {
