@@ -4,6 +4,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/mattn/go-runewidth"
 	"golang.org/x/term"
@@ -52,5 +53,5 @@ func shorten(text string, width int) string {
 	if text[0] == '<' {
 		head /= 2
 	}
-	return runewidth.Truncate(text, head, "") + ellipsis + runewidth.TruncateLeft(text, whole-(room-head), "")
+	return runewidth.Truncate(text, head, "") + ellipsis + strings.TrimLeft(runewidth.TruncateLeft(text, whole-(room-head), ""), " ")
 }

@@ -89,8 +89,10 @@ func (r *request) readFile(cmd *cobra.Command) (text string, err error) {
 			return "", adviseEncoding(fmt.Errorf("%s, %w", r.fileName(), err))
 		}
 	}
-	// Where every line ends in CRLF, an editor has put those into the long strings too.
-	if strings.Count(text, "\r\n") == strings.Count(text, "\n") {
+	// Where no line ends in a bare LF, an editor has put its own line breaks into the long strings too.
+	if lines := strings.Count(text, "\n"); lines == 0 {
+		text = strings.ReplaceAll(text, "\r", "\n")
+	} else if lines == strings.Count(text, "\r\n") {
 		text = strings.ReplaceAll(text, "\r\n", "\n")
 	}
 	return text, nil

@@ -13,7 +13,7 @@ type folder string
 
 func (f *folder) Set(dir string) error {
 	switch {
-	case *f != "":
+	case *f != "" && *f != folder(dir): // shell completion parses the flags twice
 		return errors.New("this command takes only one store")
 	case dir == "":
 		return errors.New("expected the name of a folder")

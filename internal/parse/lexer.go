@@ -44,9 +44,9 @@ type lexer struct {
 	prefix string // of a tokName, whose value is the local part
 	err    error  // the first error, from which on the token is tokFailed
 
-	breaks     lineBreak
-	afterCR    bool // while breaks is unknown: the last space between tokens was a CR
-	anyComment bool // a comment need not be UTF-8
+	ownBreak   string // the first line break outside a string, once there has been one
+	afterCR    bool   // until then: the text so far ends in a CR
+	anyComment bool   // a comment need not be UTF-8
 }
 
 func (l *lexer) fail(err error) {
@@ -79,7 +79,7 @@ func (l *lexer) advance() {
 		for uint(i) < uint(len(text)) && (text[i] == ' ' || text[i] == '\n' || text[i] == '\t' || text[i] == '\r') {
 			i++
 		}
-		if l.breaks == unknownBreak {
+		if l.ownBreak == "" {
 			l.noteBreak(l.pos, i)
 		}
 		l.pos, l.start = i, i

@@ -94,6 +94,9 @@ func TestLineBreaksInLongStrings(t *testing.T) {
 	for text, want := range map[string]string{
 		"# Windows\r\n<s> <p> '''a\r\nb\\r\\nc\\r\r\n''' .":          "a\nb\r\nc\r\n",
 		"<s> <p> '''a\r\nb''' ." + strings.Repeat(" ", 100) + "\r\n": "a\nb",
+		"# old Mac\r<s> <p> '''a\rb''' .":                            "a\nb",
+		"<s> <p> '''a\rb''' .\r":                                     "a\nb",
+		"<s> <p> '''a\rb''' .\r\n":                                   "a\rb",
 		"# Unix\n<s> <p> '''a\r\nb''' .\r\n":                         "a\r\nb",
 		"<s> <p> '''a\r\nb''' .\n":                                   "a\r\nb",
 		"<s> <p> '''a\r\nb''' .":                                     "a\r\nb",
