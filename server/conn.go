@@ -44,6 +44,14 @@ func (c *conn) release() (err error) {
 }
 
 func (c *conn) Write(p []byte) (int, error) {
+	n, err := c.write(p)
+	if err != nil {
+		reset(c) // before net/http closes it in order
+	}
+	return n, err
+}
+
+func (c *conn) write(p []byte) (int, error) {
 	if len(c.held) > 0 {
 		held, both := len(c.held), net.Buffers{c.held, p}
 		c.held = c.held[:0]

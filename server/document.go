@@ -3,11 +3,13 @@ package server
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"io"
 	"mime/multipart"
 	"net/http"
 	"strconv"
 
+	"github.com/sluicedb/sluice/internal/fetch"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
@@ -18,8 +20,9 @@ type document struct {
 	content []byte
 }
 
-func (d document) reader(base string) *syntax.Reader {
-	return syntax.NewReader(bytes.NewReader(d.content), d.format, syntax.WithName(d.name), syntax.WithBase(base))
+func (d document) reader(ctx context.Context, base string, allowed *fetch.Policy) *syntax.Reader {
+	return syntax.NewReader(bytes.NewReader(d.content), d.format, syntax.WithName(d.name), syntax.WithBase(base),
+		syntax.WithContextLoader(func(iri string) (io.ReadCloser, error) { return allowed.Context(ctx, iri) }))
 }
 
 // readDocuments returns the body of a request, or its parts if it is a multipart form.
@@ -73,6 +76,9 @@ func splitForm(content []byte, boundary string) (documents []document, _ error) 
 // so there its name says more.
 func formatOf(what, mediaType, filename string) (syntax.Format, error) {
 	byType, _ := syntax.FormatByMediaType(mediaType)
+	if offered := find([]string{mediaType}, graphOffers); offered != nil {
+		byType = offered.graph
+	}
 	byName, _ := syntax.FormatOf(filename)
 	if mediaType == "text/plain" {
 		byType = cmp.Or(byName, byType)

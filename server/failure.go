@@ -38,6 +38,8 @@ func statusOf(err error) int {
 	switch {
 	case errors.Is(err, sluice.ErrNotAllowed), errors.Is(err, sluice.ErrReadOnly):
 		return http.StatusForbidden
+	case errors.Is(err, sluice.ErrRemote):
+		return http.StatusBadGateway
 	case errors.Is(err, sparql.ErrSyntax), errors.Is(err, syntax.ErrSyntax), errors.Is(err, sluice.ErrInvalid):
 		return http.StatusBadRequest
 	case errors.Is(err, sluice.ErrPruned):
@@ -56,8 +58,7 @@ func (x *exchange) fail(err error) {
 	clientLeft := x.err != nil || errors.Is(ctx.Err(), context.Canceled) && status != http.StatusRequestTimeout
 	switch {
 	case errors.Is(x.err, os.ErrDeadlineExceeded):
-		x.h.log.WarnContext(ctx, "a client took its answer too slowly", "client", x.r.RemoteAddr,
-			"limit for each 64 KiB", x.patience, "limit for all", x.h.timeout)
+		x.h.log.WarnContext(ctx, "dropped a slow client", "client", x.r.RemoteAddr, "client-timeout", x.patience, "timeout", x.h.timeout)
 	case !clientLeft && (x.started || status == http.StatusInternalServerError):
 		x.h.log.ErrorContext(ctx, "a request failed", "client", x.r.RemoteAddr, "error", err)
 	}

@@ -45,7 +45,7 @@ func (x *exchange) changeTarget(t target) (err error) {
 				err = drop(tx, t.graph)
 			}
 			for i := 0; i < len(documents) && err == nil; i++ {
-				err = stage(ctx, tx, documents[i].reader(base), documents[i].format, t)
+				err = stage(ctx, tx, documents[i].reader(ctx, base, &x.h.contexts), documents[i].format, t)
 			}
 			if err == nil && !existed {
 				remains, err = exists(ctx, tx, t.graph)

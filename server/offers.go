@@ -38,6 +38,7 @@ var (
 		nQuads,
 		triG,
 		graphAs(syntax.RDFXML.MediaType(), syntax.RDFXML, "rdfxml", "rdf+xml", "rdf", "xml"),
+		graphAs(syntax.JSONLD.MediaType(), syntax.JSONLD, "jsonld", "json-ld", "json"),
 		graphAs("text/n3", syntax.Turtle, "n3"),
 		graphAs("application/xml", syntax.RDFXML),
 	}

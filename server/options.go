@@ -4,10 +4,12 @@ import (
 	"crypto/sha256"
 	"log/slog"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/fetch"
 )
 
 // Option is a setting of [New].
@@ -19,6 +21,7 @@ type settings struct {
 	origins                   []string
 	public                    *url.URL // its path ends in a slash
 	queryOptions              []sluice.QueryOption
+	contexts                  fetch.Policy // for the documents that requests bring
 	log                       *slog.Logger
 
 	maxBody, maxQuery      int64
@@ -66,8 +69,16 @@ func PublicURL(root *url.URL) Option {
 	}}
 }
 
-// QueryOptions gives options to every query and update, such as [sluice.AllowHosts] for SERVICE and LOAD,
-// [sluice.QueryMemory] or [sluice.Function]. Whatever they allow, they allow to every client.
+// AllowHosts lets SERVICE, LOAD and the remote contexts of JSON-LD reach some hosts, as [sluice.AllowHosts] does.
+func AllowHosts(hosts ...string) Option {
+	return Option{func(s *settings) {
+		s.contexts.Hosts = append(s.contexts.Hosts, hosts...)
+		s.queryOptions = append(s.queryOptions, sluice.AllowHosts(slices.Clone(hosts)...))
+	}}
+}
+
+// QueryOptions gives options to every query and update, such as [sluice.QueryMemory], [sluice.Function] or
+// [sluice.Transport]. Whatever they allow, they allow to every client.
 func QueryOptions(options ...sluice.QueryOption) Option {
 	return Option{func(s *settings) { s.queryOptions = append(s.queryOptions, options...) }}
 }

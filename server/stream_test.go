@@ -110,7 +110,6 @@ func TestClientThatLeavesCancelsItsQuery(t *testing.T) {
 	}))
 	defer site.Close()
 	// The query writes nothing, so only its context can tell it that the client has gone.
-	silent := strings.TrimSuffix(endless, "}") + "FILTER (?a+?b+?c+?d+?e+?f+?g+?h+?i+?j+?k+?l < 0) }"
 	conn, err := net.Dial("tcp", site.Listener.Addr().String())
 	require.NoError(t, err)
 	fmt.Fprintf(conn, "GET /sparql?%s HTTP/1.1\r\nHost: localhost\r\n\r\n", form(silent))

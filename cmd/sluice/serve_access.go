@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/server"
 )
 
@@ -41,7 +40,7 @@ func (a *serveAccess) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&a.cert, "tls-cert", "", "serve HTTPS with the PEM certificates in `FILE`")
 	flags.StringVar(&a.key, "tls-key", "", "the PEM `FILE` with the key of --tls-cert")
 	flags.StringArrayVar(&a.origins, "allow-origin", nil, "let the pages of `ORIGIN`, or of * for all, read by CORS (repeatable)")
-	flags.StringArrayVar(&a.hosts, "allow-host", nil, "let SERVICE and LOAD reach `HOST` or HOST:PORT by HTTP or HTTPS (repeatable)")
+	flags.StringArrayVar(&a.hosts, "allow-host", nil, "let SERVICE, LOAD and JSON-LD contexts reach `HOST` or HOST:PORT (repeatable)")
 	cmd.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 }
 
@@ -115,7 +114,7 @@ func (a *serveAccess) readPlaces() error {
 			return usage("--allow-host is %q, and must be a host such as example.org or localhost:7878", host)
 		}
 	}
-	a.options = append(a.options, server.AllowOrigins(a.origins...), server.QueryOptions(sluice.AllowHosts(a.hosts...)))
+	a.options = append(a.options, server.AllowOrigins(a.origins...), server.AllowHosts(a.hosts...))
 	if a.publicURL != "" {
 		root, err := url.Parse(a.publicURL)
 		if err != nil || root.Scheme != "http" && root.Scheme != "https" || root.Host == "" {
