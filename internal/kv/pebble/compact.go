@@ -1,6 +1,11 @@
 package pebble
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+
+	"github.com/cockroachdb/pebble/v2"
+)
 
 // lastKey stands for no upper bound, which Pebble cannot express. No space of keys begins with its first byte.
 var lastKey = []byte{0xff, 0xff}
@@ -13,9 +18,32 @@ func (s *store) Compact(from, to []byte) error {
 		if bytes.Compare(from, to) >= 0 {
 			return nil
 		}
+		if err := s.stirLastLevel(from, to); err != nil {
+			return err
+		}
 		err := s.db.Compact(s.failure.ctx, from, to, false)
 		// Files are deleted in the background, and despite its name this only waits for that.
 		s.db.TestOnlyWaitForCleaning()
 		return err
 	})
+}
+
+// stirLastLevel makes the next compaction rewrite the tables that kept deleted keys for a snapshot. Pebble
+// rewrites a table of its last level only to merge something into it, so this deletes their range keys:
+// a kind of key that is never set here, and that no read sees.
+func (s *store) stirLastLevel(from, to []byte) error {
+	levels, err := s.db.SSTables(pebble.WithProperties(), pebble.WithKeyRangeFilter(from, to))
+	if err != nil {
+		return err
+	}
+	for _, table := range levels[len(levels)-1] {
+		if table.Properties.NumDeletions == 0 {
+			continue
+		}
+		end := append(slices.Clip(table.Largest.UserKey), 0)
+		if err := s.db.RangeKeyDelete(table.Smallest.UserKey, end, pebble.NoSync); err != nil {
+			return err
+		}
+	}
+	return nil
 }

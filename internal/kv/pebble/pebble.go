@@ -66,6 +66,10 @@ func open(disk vfs.FS, dir string, create, readOnly bool) (_ kv.Store, err error
 		}
 		s.options.FS = checkedFS{s.pinned}
 	} else {
+		// Pebble would leave its lock file in a folder that it refuses.
+		if found, err := pebble.Peek(dir, disk); !create && err == nil && !found.Exists {
+			return nil, fault.Corrupt("Pebble's manifest is missing")
+		}
 		s.guarded = guard(disk, s.failure)
 		s.options.FS = checkedFS{s.guarded}
 	}

@@ -2,6 +2,7 @@ package pebble
 
 import (
 	"bytes"
+	"crypto/rand"
 	"os"
 	"path/filepath"
 	"slices"
@@ -225,4 +226,35 @@ func TestOldLogsAreDeletedAndNotWrittenOver(t *testing.T) {
 	require.NoError(t, filled(t, dir, 9).Compact(nil, nil))
 	logs, _ := filepath.Glob(filepath.Join(dir, "*.log"))
 	require.Len(t, logs, 1)
+}
+
+func TestCompactFreesWhatOnlyAReleasedSnapshotNeeded(t *testing.T) {
+	dir := t.TempDir()
+	s := mustOpen(t, dir, false)
+	tableBytes := func() (sum int64) {
+		require.NoError(t, s.Compact(nil, nil))
+		paths, _ := filepath.Glob(filepath.Join(dir, "*.sst"))
+		for _, path := range paths {
+			info, err := os.Stat(path)
+			require.NoError(t, err)
+			sum += info.Size()
+		}
+		return sum
+	}
+	large := make([]byte, 1<<20)
+	_, _ = rand.Read(large)
+	var puts, deletion kv.Batch
+	_, _ = puts.Put(kv.SpaceBlock.Key(0, 50, 0), large), deletion.Delete(kv.SpaceBlock.Key(0, 50, 0))
+	for n := range uint64(100) { // so many that one deletion is not worth a compaction to Pebble
+		_ = puts.Put(kv.SpaceBlock.Key(0, n+1), nil)
+	}
+	_ = puts.Put(kv.SpaceManifest.Key(0), kv.SpaceBlock.Key(0, 100))
+	require.NoError(t, s.Apply(&puts, false))
+	snapshot, err := s.Snapshot()
+	require.NoError(t, err)
+	require.NoError(t, s.Apply(&deletion, false))
+	require.Greater(t, tableBytes(), int64(len(large)))
+	snapshot.Release()
+	require.Less(t, tableBytes(), int64(len(large)/10))
+	require.EqualValues(t, 100, steps(t, s))
 }
