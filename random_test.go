@@ -168,3 +168,31 @@ func TestRandomQueriesOverThreeStores(t *testing.T) {
 	})
 	require.Greater(t, answered, 200)
 }
+
+func TestRandomQueriesWithEachOptimizationOnAndOff(t *testing.T) {
+	var settings []tuning.Query
+	for one := tuning.Rewrite(1); one < tuning.AllRewrites; one <<= 1 {
+		for _, disabled := range []tuning.Rewrite{one, tuning.AllRewrites &^ one} {
+			s := tuning.DefaultQuery()
+			s.Disabled, s.Eager, s.SampleCost = disabled, true, 0
+			settings = append(settings, s)
+		}
+	}
+	answered := 0
+	eachSeed(t, 30, func(t *testing.T, r *rand.Rand) {
+		quads := querygen.Data(r)
+		d := oneStore(t, r, quads)
+		for range 5 {
+			q, err := sparql.ParseQuery(querygen.Query(r))
+			require.NoError(t, err)
+			bgp := &algebra.BGP{Patterns: append(querygen.BGP(r), querygen.BGP(r)...)}
+			vars := slices.DeleteFunc(algebra.Vars(bgp), func(string) bool { return r.IntN(2) == 0 })
+			for _, q := range []*algebra.Query{q, {Op: &algebra.Project{Input: bgp, Vars: vars}}} {
+				if agree(t, d, quads, q, false, settings...) {
+					answered++
+				}
+			}
+		}
+	})
+	require.Greater(t, answered, 80)
+}

@@ -71,6 +71,7 @@ func (s *search) selectivity(done plan.Set, i, position int) float64 {
 	if s.samples == 0 && !useClasses {
 		return guess
 	}
+	others = smallestOf(others)
 	key := estimateKey{i, position, others.Hash()}
 	selectivity, known := s.estimates[key]
 	if known {
@@ -94,6 +95,20 @@ func (s *search) selectivity(done plan.Set, i, position int) float64 {
 		selectivity *= s.sampled(min(i, provider), max(i, provider), v, alone) / alone
 	}
 	return s.remember(key, selectivity)
+}
+
+// smallestOf returns the few patterns that tell most about a variable, which bounds the work for a large star.
+func smallestOf(patterns plan.Set) (few plan.Set) {
+	const most = 4
+	if patterns.Len() <= most {
+		return patterns
+	}
+	for i := range patterns.All() {
+		if few = few.With(i); few.Len() == most {
+			break
+		}
+	}
+	return few
 }
 
 func (s *search) remember(key estimateKey, selectivity float64) float64 {

@@ -37,11 +37,11 @@ func (s *search) mixtureOf(v plan.Var, patterns plan.Set, m *mixture) (known boo
 	for i := range patterns.All() {
 		if s.facts[i].plain && s.patterns[i].slots[subjectAt].Var == v {
 			each, total := &s.profile(int(i)).PerMember, float32(0)
-			for n := range m {
+			for n := range s.classes.All {
 				m[n] *= each[n]
 				total += m[n]
 			}
-			for n := 0; n < len(m) && total > 0; n++ { // only the proportions matter, and they must not overflow
+			for n := 0; n < len(s.classes.All) && total > 0; n++ { // only the proportions matter, and they must not overflow
 				m[n] /= total
 			}
 			known = true
