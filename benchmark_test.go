@@ -3,6 +3,7 @@ package sluice
 import (
 	"context"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -18,6 +19,7 @@ import (
 var (
 	benchStore   = flag.String("store", "", "the folder of the store for the benchmarks")
 	benchQueries = flag.String("queries", "", "a pattern for the query files of the benchmarks")
+	benchChanges = flag.Int("changes", 0, "scattered changes to make to a copy of the store first")
 	benchOff     = flag.String("off", "", "optimizations to turn off, with commas")
 )
 
@@ -41,6 +43,16 @@ func eachQuery(b *testing.B, run func(b *testing.B, db *DB, text string, option 
 		off |= rewriteNames[name]
 	}
 	db := onDisk(b, *benchStore, ReadOnly())
+	if *benchChanges > 0 {
+		var scatter *scatterer
+		db, scatter = writableCopy(b)
+		for range *benchChanges / 1000 {
+			change(b, db, scatter.novel(500), scatter.present(500))
+		}
+		stats, err := db.Stats()
+		require.NoError(b, err)
+		fmt.Println("changes in the overlay:", stats.Overlay)
+	}
 	for _, file := range files {
 		text, err := os.ReadFile(file)
 		require.NoError(b, err)

@@ -79,5 +79,10 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 			return b.snapshot(dict, last, slices.Clone(current.log[len(w.from.log):]))
 		})
 	}
+	for o, run := range w.runs {
+		if replaced, err := w.from.Run(Order(o)); err == nil {
+			run.ForgetReplaced(replaced)
+		}
+	}
 	return nil
 }

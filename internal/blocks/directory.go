@@ -99,3 +99,15 @@ func (r *Run) WithReader(reader kv.Reader) *Run {
 	moved.reader = reader
 	return &moved
 }
+
+// ForgetReplaced evicts from the cache the blocks of old that r does not use.
+func (r *Run) ForgetReplaced(old *Run) {
+	kept := r.numbers()
+	for _, f := range old.refs {
+		if _, found := slices.BinarySearch(kept, f.number); !found {
+			if f.slot.Drop(r.Cache); f.base != nil {
+				f.base.slot.Drop(r.Cache)
+			}
+		}
+	}
+}

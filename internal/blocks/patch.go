@@ -32,7 +32,9 @@ func (r *Run) Patch(changes []Change) (*Run, error) {
 			}
 		}
 		f := r.refs[i].flipped(changes[:n])
-		changes, done = changes[n:], i+1
+		if changes, done = changes[n:], i+1; r.refs[i].number == 0 {
+			r.refs[i].slot.Drop(r.Cache) // an older version of a patched block is rarely read again
+		}
 
 		fits := size > 0 && size <= 2*int64(r.Rows)
 		if !fits && !reshaped {

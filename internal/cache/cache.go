@@ -5,6 +5,7 @@
 package cache
 
 import (
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -16,11 +17,16 @@ type Cache struct {
 	mu    sync.Mutex
 	used  int64
 	queue []resident
+	dead  int // slots in the queue that have been dropped
 }
 
-type resident struct {
-	slot interface{ evict() bool }
-	size int64
+// resident is a slot of any type. Its methods are called with the cache locked.
+type resident interface {
+	// spare reports whether the slot has been used since it was last asked.
+	spare() bool
+	// clear empties the slot, and returns the size of what it held.
+	clear() int64
+	empty() bool
 }
 
 // New returns a cache that keeps up to budget bytes.
@@ -40,6 +46,7 @@ func (c *Cache) Used() int64 {
 type Slot[T any] struct {
 	value atomic.Pointer[T]
 	used  atomic.Bool
+	size  int64 // guarded by the cache
 }
 
 // Get returns the value, or nil if it is not cached.
@@ -52,30 +59,43 @@ func (s *Slot[T]) Get() *T {
 
 // Put caches a value of size bytes, and evicts others to make room.
 func (s *Slot[T]) Put(c *Cache, value *T, size int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if !s.value.CompareAndSwap(nil, value) {
 		return
 	}
 	s.used.Store(false)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.queue = append(c.queue, resident{s, int64(size)})
-	c.used += int64(size)
+	s.size, c.used, c.queue = int64(size), c.used+int64(size), append(c.queue, s)
 	for c.used > c.budget {
 		oldest := c.queue[0]
-		c.queue[0] = resident{}
-		c.queue = c.queue[1:]
-		if oldest.slot.evict() {
-			c.used -= oldest.size
-		} else {
+		c.queue[0], c.queue = nil, c.queue[1:]
+		if !oldest.empty() && oldest.spare() {
 			c.queue = append(c.queue, oldest)
+		} else {
+			c.used -= oldest.clear()
 		}
 	}
 }
 
-func (s *Slot[T]) evict() bool {
-	if s.used.Swap(false) {
-		return false
+// Drop evicts a value that is unlikely to be wanted again.
+func (s *Slot[T]) Drop(c *Cache) {
+	if s.empty() {
+		return
 	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.used -= s.clear()
+	if c.dead++; c.dead > len(c.queue)/2 {
+		c.queue, c.dead = slices.DeleteFunc(c.queue, resident.empty), 0
+	}
+}
+
+func (s *Slot[T]) spare() bool { return s.used.Swap(false) }
+
+func (s *Slot[T]) empty() bool { return s.value.Load() == nil }
+
+func (s *Slot[T]) clear() (size int64) {
+	size, s.size = s.size, 0
 	s.value.Store(nil)
-	return true
+	return size
 }

@@ -72,3 +72,16 @@ func TestCountsWhatItHoldsUnderConcurrentUse(t *testing.T) {
 	require.EqualValues(t, held, c.Used())
 	require.LessOrEqual(t, c.Used(), c.Budget())
 }
+
+func TestDropGivesBackRoom(t *testing.T) {
+	c, slots := cache.New(100), make([]cache.Slot[int], 1000)
+	var kept cache.Slot[int]
+	kept.Put(c, new(int), 60)
+	for i := range slots {
+		slots[i].Put(c, &i, 40)
+		slots[i].Drop(c)
+		require.Nil(t, slots[i].Get())
+	}
+	require.NotNil(t, kept.Get())
+	require.EqualValues(t, 60, c.Used())
+}

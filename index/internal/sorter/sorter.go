@@ -12,7 +12,7 @@ import (
 // Permutation lists, for each column of the output, the column of the input that fills it.
 type Permutation [4]int
 
-// The permutations of subject, predicate, object and graph that a Sorter yields, in the order of their numbers.
+// Permutations lists those of subject, predicate, object and graph that a Sorter yields, by their numbers.
 // A Sorter of width 3 yields the first four.
 var Permutations = [...]Permutation{{0, 1, 2, 3}, {1, 2, 0, 3}, {2, 0, 1, 3}, {1, 0, 2, 3}, {3, 0, 1, 2}}
 
