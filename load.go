@@ -24,7 +24,12 @@ func File(path string) Source { return Source{path: path} }
 // Reader returns the source for a stream. name stands for it in errors. With the zero format, name and the content
 // tell the format, as for a [File]. Ending the context of a load does not interrupt a Read that is blocked.
 func Reader(name string, r io.Reader, format syntax.Format) Source {
-	open := func() (io.ReadCloser, error) { return io.NopCloser(r), nil }
+	open := func() (io.ReadCloser, error) {
+		if r == nil {
+			return nil, fault.Invalid("the reader is nil")
+		}
+		return io.NopCloser(r), nil
+	}
 	hint, _ := syntax.FormatOf(name)
 	return Source{document: ingest.Source{Name: name, Open: open, Format: format, Hint: hint}}
 }

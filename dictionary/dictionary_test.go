@@ -84,15 +84,15 @@ func requireTerm(t *testing.T, d *Dictionary, term rdf.Term, id ID) {
 	}
 }
 
-func iris(from, to int) (terms []rdf.Term) {
-	for i := from; i < to; i++ {
+func iris(n int) (terms []rdf.Term) {
+	for i := range n {
 		terms = append(terms, rdf.IRI(fmt.Sprint("urn:x:", i)))
 	}
 	return terms
 }
 
 func TestEveryVersionHasItsTermsAndNoLaterOnes(t *testing.T) {
-	pool := slices.Concat(iris(0, 700), pinnedTerms)
+	pool := slices.Concat(iris(700), pinnedTerms)
 	for tag := Tag(1); tag < storedTags; tag++ {
 		pool = append(pool, oddTerms[tag]...)
 	}
@@ -148,11 +148,11 @@ func TestPageBoundaries(t *testing.T) {
 		for _, total := range []int{pageTerms + 1, 2*pageTerms - 1, 2 * pageTerms, 3*pageTerms + 1} {
 			for _, add := range []adder{viaWriter, viaLoader} {
 				store := memory.New()
-				_, d := add(t, store, open(t, store, nil), iris(0, first), true)
-				ids, d := add(t, store, open(t, store, d.State()), iris(0, total), true)
+				_, d := add(t, store, open(t, store, nil), iris(first), true)
+				ids, d := add(t, store, open(t, store, d.State()), iris(total), true)
 				d = open(t, store, d.State())
 				require.EqualValues(t, total, d.Len())
-				for i, term := range iris(0, total) {
+				for i, term := range iris(total) {
 					requireTerm(t, d, term, ids[i])
 				}
 				loose := 0
@@ -192,7 +192,7 @@ func TestDamageIsReported(t *testing.T) {
 		"no hash":       func(b *kv.Batch, hash []byte) error { return b.Delete(hash) },
 		"bad hash":      func(b *kv.Batch, hash []byte) error { return b.Put(hash, []byte{0x80}) },
 	} {
-		store, terms := memory.New(), iris(0, 300)
+		store, terms := memory.New(), iris(300)
 		_, d := viaWriter(t, store, open(t, store, nil), terms, true)
 		var batch kv.Batch
 		require.NoError(t, damage(&batch, hashKey(hashTerm(d.seed, TagIRI, terms[5]).Hi)))

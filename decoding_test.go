@@ -1,0 +1,65 @@
+package sluice
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+type work struct{ rows, decoded, read, translated int64 }
+
+func workOf(t *testing.T, r *Results) work {
+	t.Helper()
+	p, err := r.Analyze()
+	require.NoError(t, err)
+	return work{p.Rows, p.Decoded, p.Read, p.Translated}
+}
+
+func TestQueriesDecodeOnlyWhatTheyShow(t *testing.T) {
+	db := holdingRing(t, 5000)
+	for query, want := range map[string]work{
+		"ASK { ?a :next ?b . ?b :basin ?c }":                                                      {rows: 1},
+		"SELECT (COUNT(*) AS ?n) { ?a :next ?b . ?b :basin ?c }":                                  {rows: 1, decoded: 1}, // the count itself
+		"SELECT (COUNT(DISTINCT ?c) AS ?n) { ?a :next ?b . ?b :basin ?c }":                        {rows: 1, decoded: 1},
+		"SELECT ?b (COUNT(*) AS ?n) { ?a :basin ?b } GROUP BY ?b ORDER BY DESC(?n) LIMIT 10":      {rows: 10, decoded: 20, read: 10},
+		"SELECT (COUNT(*) AS ?n) { ?a :km ?km FILTER (?km > 10.5 && ?km * 2 < 4e3 || ?km = 17) }": {rows: 1, decoded: 1},
+		"SELECT ?km { ?a :km ?km FILTER (?km >= 4990) }":                                          {rows: 10, decoded: 10},
+		"SELECT ?a { ?a :km ?km } ORDER BY DESC(?km) LIMIT 3":                                     {rows: 3, decoded: 3, read: 3},
+	} {
+		for _, workers := range []QueryOption{Workers(1), inParallel} {
+			require.Equal(t, want, workOf(t, ask(t, db, query, workers)), query)
+		}
+	}
+}
+
+func TestChainDecodesOnlyAtItsSink(t *testing.T) {
+	db := holdingRing(t, 1000)
+	for name, join := range innerJoins {
+		chain := join(matches(t, db, "?a :next ?b"), matches(t, db, "?b :next ?c"))
+		chain = db.ExecutePattern(t.Context(), LeftJoin(chain, matches(t, db, "?c :basin ?d")), patternsOf("?c :next :n7")[0])
+		require.Equal(t, work{rows: 1, decoded: 4, read: 4}, workOf(t, chain), name)
+	}
+}
+
+func TestOnlyStoredTermsThatCrossStoresAreTranslated(t *testing.T) {
+	const n = 1000
+	db, other := holdingRing(t, n), holding(t, `:n1 :gauge 1 ; :near :n2, :n3 . :n2 :gauge 2 ; :near :n3 . :n3 :gauge 3 .`)
+	snapshot, err := db.Snapshot()
+	require.NoError(t, err)
+	defer snapshot.Close()
+	load(t, db, ring(3)[1:3])
+	count := func(d Dataset, pattern string) int64 {
+		return workOf(t, ask(t, d, "SELECT (COUNT(*) AS ?n) { "+pattern+" }")).translated
+	}
+	const inOneStore = "?a :next ?b . ?b :basin ?c"
+	require.Zero(t, count(db, inOneStore))
+	require.Zero(t, count(Merge(snapshot, db), inOneStore))
+	for _, d := range []Dataset{Merge(db, other), Merge(other, db)} {
+		const predicates = 2 // which are looked for in both stores
+		require.LessOrEqual(t, count(d, inOneStore), int64(predicates))
+		require.LessOrEqual(t, count(d, "?a :km ?km . ?b :gauge ?km"), int64(predicates), "inline values")
+		translated := count(d, "?a :near ?b . ?b :basin ?c")
+		require.GreaterOrEqual(t, translated, int64(2))
+		require.LessOrEqual(t, translated, int64(predicates+2), "each of :n2 and :n3 once")
+	}
+}
