@@ -88,7 +88,7 @@ func (b *body) readAll(queryLimit int64) ([]byte, error) {
 			return nil, tooLarge(x.h)
 		}
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return content, nil
 	}
 	if _, ok := errors.AsType[*refusal](err); !ok {
@@ -113,7 +113,7 @@ func (b *body) decompressed() (io.Reader, error) {
 		return b, nil
 	case "gzip", "x-gzip":
 		r, err := gzip.NewReader(b)
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			err = io.ErrUnexpectedEOF
 		}
 		return r, err

@@ -70,9 +70,9 @@ func expect(t *testing.T, w *httptest.ResponseRecorder, status int, text string)
 	require.Contains(t, w.Body.String(), text)
 }
 
-// whole reads the answer to a query.
-func (e endpoint) whole(query, accept string) (status int, body string, err error) {
-	response, err := e.ask(query, accept)
+// whole reads the answer to a query, as CSV.
+func (e endpoint) whole(query string) (status int, body string, err error) {
+	response, err := e.ask(query, "text/csv")
 	if err != nil {
 		return 0, "", err
 	}

@@ -107,7 +107,7 @@ func TestLimitOfTime(t *testing.T) {
 	assert.Equal(t, []string{"Rhine"}, csv(t, server.New(db), names))
 
 	e := serve(t, h)
-	if status, body, err := e.whole(endless, "text/csv"); err == nil { // it had not begun to answer
+	if status, body, err := e.whole(endless); err == nil { // it had not begun to answer
 		assert.Equal(t, 503, status)
 		assert.Contains(t, body, message)
 	}
@@ -184,7 +184,7 @@ func TestSlowQueryIsNoSlowClient(t *testing.T) {
 	const patience = 300 * time.Millisecond
 	nap := sluice.Function("urn:x:nap", func([]rdf.Term) (rdf.Term, error) { time.Sleep(2 * patience); return rdf.Bool(true), nil })
 	e := serve(t, server.New(openRivers(t), server.ClientTimeout(patience), server.QueryOptions(nap)))
-	_, body, err := e.whole("SELECT ?name { ?s <urn:x:name> ?name FILTER <urn:x:nap>(?s) }", "text/csv")
+	_, body, err := e.whole("SELECT ?name { ?s <urn:x:name> ?name FILTER <urn:x:nap>(?s) }")
 	require.NoError(t, err)
 	assert.Equal(t, "name\r\nRhine\r\n", body)
 }

@@ -117,7 +117,7 @@ func TestServiceThatFailsInMidStream(t *testing.T) {
 	const pattern = "?a <urn:x:far> ?b FILTER <urn:x:fuse>(?b)"
 	expectFailure(t, h, r, pattern, 502, "EOF")
 
-	status, body, err := serve(t, h).whole("SELECT * { "+r.service("", pattern)+" }", "text/csv")
+	status, body, err := serve(t, h).whole("SELECT * { " + r.service("", pattern) + " }")
 	assert.Error(t, err, "what had been passed on must not look complete")
 	assert.Equal(t, 200, status)
 	assert.Contains(t, body, "urn:x:s")

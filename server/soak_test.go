@@ -31,8 +31,8 @@ const (
 	soakClients  = 64
 	soakSubjects = 5000
 	soakValues   = 50
-	// heapSlack is for the store's cache and overlay, which the clients fill, and which are bounded.
-	heapSlack = 32 << 20
+	soakCache    = 16 << 20
+	heapSlack    = 8 << 20
 )
 
 // soaker is one client. It alone changes its account, whose two sides always add up to zero.
@@ -45,7 +45,7 @@ type soaker struct {
 
 // TestSoak has clients mix queries, updates and dropped connections, and checks every answer that arrives.
 func TestSoak(t *testing.T) {
-	db, err := sluice.Open(t.TempDir(), sluice.NoSync(), sluice.CacheSize(16<<20))
+	db, err := sluice.Open(t.TempDir(), sluice.NoSync(), sluice.CacheSize(soakCache))
 	require.NoError(t, err)
 	defer db.Close()
 	var log logbook
@@ -60,7 +60,7 @@ func TestSoak(t *testing.T) {
 		clients = append(clients, c)
 	}
 	require.NoError(t, db.Compact(t.Context()))
-	goroutines, files, heap := goleak.IgnoreCurrent(), openFiles(), liveHeap()
+	goroutines, files, heap := goleak.IgnoreCurrent(), openFiles(), liveHeap(t, db)
 
 	ctx, stop := context.WithTimeout(t.Context(), *soakTime)
 	defer stop()
@@ -81,9 +81,9 @@ func TestSoak(t *testing.T) {
 	waitForMetric(t, h, "sluice_requests_running 0")
 	require.NoError(t, db.Compact(t.Context()))
 	eventually(t, func() bool { return goleak.Find(goroutines) == nil })
-	t.Logf("%d steps; open files from %d to %d; heap from %d to %d KiB", steps.Load(), files, openFiles(), heap>>10, liveHeap()>>10)
+	t.Logf("%d steps; open files from %d to %d; heap beside the cache from %d to %d KiB", steps.Load(), files, openFiles(), heap>>10, liveHeap(t, db)>>10)
 	assert.LessOrEqual(t, openFiles(), files)
-	assert.Less(t, liveHeap(), heap+heapSlack)
+	assert.Less(t, liveHeap(t, db), heap+heapSlack)
 	assert.Empty(t, log.String())
 	assert.NoError(t, db.Check(t.Context()))
 }
@@ -113,7 +113,7 @@ func (c *soaker) expect(query string, values ...int) error {
 	for _, value := range values {
 		fmt.Fprintf(&want, "%d\r\n", value)
 	}
-	status, body, err := c.whole(query, "text/csv")
+	status, body, err := c.whole(query)
 	if err == nil && (status != http.StatusOK || body != want.String()) {
 		return fmt.Errorf("%s: got %d %.200q, and want %.200q", query, status, body, want.String())
 	}
@@ -182,10 +182,14 @@ func openFiles() int {
 	return len(entries)
 }
 
-func liveHeap() uint64 {
+// liveHeap leaves out the store's cache, which the clients fill up to its size.
+func liveHeap(t *testing.T, db *sluice.DB) int64 {
+	store, err := db.Stats()
+	require.NoError(t, err)
+	assert.LessOrEqual(t, store.CacheBytes, int64(soakCache))
 	runtime.GC()
 	runtime.GC() // pools are emptied in two steps
 	var stats runtime.MemStats
 	runtime.ReadMemStats(&stats)
-	return stats.HeapAlloc
+	return int64(stats.HeapAlloc) - store.CacheBytes
 }

@@ -3,6 +3,7 @@ package kinds
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -51,13 +52,13 @@ func (s *sites) serve(ctx context.Context, all []site, use func(*sites) error) e
 	if len(all) == 0 {
 		return use(s)
 	}
-	return withStore(ctx, sources(all[0].graphs), func(db *sluice.DB) error {
+	return withStore(ctx, sources(all[0].graphs), func(db *sluice.DB) (err error) {
 		handler := server.New(db, server.Writable(), server.AnonymousWrites(), server.QueryOptions(s.options()...),
 			server.PublicURL(&url.URL{Scheme: "http", Host: all[0].host}), server.Logger(slog.New(slog.DiscardHandler)))
 		running, stop := context.WithCancel(ctx)
 		stopped := make(chan error, 1)
 		go func() { stopped <- handler.Serve(running, s.listeners[all[0].host]) }()
-		defer func() { stop(); <-stopped }()
+		defer func() { stop(); err = errors.Join(err, <-stopped) }()
 		return s.serve(ctx, all[1:], use)
 	})
 }
