@@ -51,7 +51,7 @@ func costOf(e *plan.Expr) (cost float64) {
 	switch e.Func {
 	case algebra.And, algebra.Or, algebra.Not, algebra.Equal, algebra.NotEqual, algebra.In, algebra.NotIn,
 		algebra.Less, algebra.LessOrEqual, algebra.Greater, algebra.GreaterOrEqual,
-		algebra.Plus, algebra.Subtract, algebra.Multiply, "BOUND", "SAMETERM", "ISIRI", "ISBLANK", "ISLITERAL":
+		algebra.Plus, algebra.Subtract, algebra.Multiply, plan.JoinKey, "BOUND", "SAMETERM", "ISIRI", "ISBLANK", "ISLITERAL":
 		return cost + 2
 	}
 	return cost + costDecode

@@ -36,6 +36,13 @@ func (p *planner) conjunction(n *node, in stream, g goal) stream {
 		for _, later := range operands {
 			after = after.and(later.mentions)
 		}
+		if ours, theirs := p.linkOf(pending, operand, in, g); ours != nil {
+			inside := takeReady(&pending, operand.certain, false)
+			after = after.and(uses(pending))
+			other := p.plan(newFilter(operand, inside), unit(), goal{need: after.need, once: g.once})
+			in = p.joinByValue(in, other, ours, theirs, after)
+			continue
+		}
 		if operand.kind != kindConjunction {
 			in = p.plan(operand, in, after.and(uses(pending)))
 			continue

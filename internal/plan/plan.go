@@ -57,6 +57,8 @@ type Function func(args []rdf.Term) rdf.Term
 const (
 	// ScopedBlank is BNODE with a label. Its first argument is a blank node that stands for the solution.
 	ScopedBlank algebra.Func = "BNODE IN"
+	// JoinKey is the same term for any two values that are equal, or else unbound for one of them.
+	JoinKey algebra.Func = "JOIN KEY"
 )
 
 // Vars returns the variables that e reads.

@@ -148,6 +148,8 @@ func compile(e *plan.Expr, env *Env) node {
 	switch {
 	case e.Custom != nil:
 		c.function = custom(e.Custom)
+	case e.Func == plan.JoinKey:
+		c.function, c.kernel = joinKey, ownKey
 	case e.Func == plan.ScopedBlank:
 		c.function = scopedBlank
 	default:
