@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -72,7 +73,10 @@ func load(cmd *cobra.Command, dir folder, memory size, from *sources, files []st
 	}
 	undo, unused := vacancy(string(dir)), false
 	err = dir.with(func(db *sluice.DB) error {
-		bar := newProgress(cmd.ErrOrStderr())
+		var bar progress
+		if !slices.Contains(files, "-") || !isTerminal(cmd.InOrStdin()) { // a bar would wipe out what is typed
+			bar = newProgress(cmd.ErrOrStderr())
+		}
 		defer bar.close()
 		from.report = bar.above(cmd.ErrOrStderr())
 		if commit, err = db.LoadWithProgress(cmd.Context(), bar.update, documents...); err != nil {

@@ -15,9 +15,14 @@ type progress struct {
 	bar    *mpb.Bar
 }
 
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
 // newProgress starts a bar on w if that is a terminal.
 func newProgress(w io.Writer) progress {
-	if file, ok := w.(*os.File); !ok || !term.IsTerminal(int(file.Fd())) {
+	if !isTerminal(w) {
 		return progress{}
 	}
 	phase := decor.Any(func(s decor.Statistics) string {

@@ -56,10 +56,7 @@ func NewTurtle(r io.Reader, base string, trig bool) Parser {
 
 func (p *turtle) Next(dst []rdf.Quad, n int) ([]rdf.Quad, error) {
 	p.begin(dst)
-	for len(p.out) < n && p.err == nil {
-		p.fetch()
-		p.step()
-	}
+	p.run(n, false)
 	dst, p.out = p.out, nil
 	return dst, p.err
 }
@@ -71,27 +68,29 @@ func (p *turtle) begin(dst []rdf.Quad) {
 	p.out = dst
 }
 
-// fetch makes the next unused token the current one.
-func (p *turtle) fetch() {
-	if !p.held {
-		p.advance()
-	}
-	p.held = false
-}
-
-// step uses the current token.
-func (p *turtle) step() {
-	switch p.state {
-	case atStatement:
-		p.statement()
-	case atVerb, atVerbOrEnd, afterBrackets:
-		p.verb()
-	case atObject:
-		p.object()
-	case afterObject:
-		p.separator()
-	case afterItem:
-		p.item()
+// run reads until out holds n statements, or if asked to the end of one statement of the grammar.
+func (p *turtle) run(n int, justOne bool) {
+	for len(p.out) < n && p.err == nil {
+		if p.held {
+			p.held = false
+		} else {
+			p.advance()
+		}
+		switch p.state {
+		case atStatement:
+			p.statement()
+		case atVerb, atVerbOrEnd, afterBrackets:
+			p.verb()
+		case atObject:
+			p.object()
+		case afterObject:
+			p.separator()
+		case afterItem:
+			p.item()
+		}
+		if justOne && p.state == atStatement {
+			return
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/sluicedb/sluice/rdf"
@@ -36,12 +37,12 @@ func (p *lenientTurtle) Next(dst []rdf.Quad, n int) ([]rdf.Quad, error) {
 
 func (p *lenientTurtle) wholeStatement() {
 	held, inGraph, graph := len(p.out), p.inGraph, p.graph
-	p.fetch()
-	directive, atEnd := p.atDirective(), p.tok == tokEnd
-	for p.step(); p.state != atStatement && p.err == nil; p.step() {
-		p.fetch()
+	if !p.held {
+		p.advance()
 	}
-	if p.err == nil {
+	p.held = true
+	directive, atEnd := p.atDirective(), p.tok == tokEnd
+	if p.run(math.MaxInt, true); p.err == nil {
 		return
 	}
 	p.out = p.out[:held]

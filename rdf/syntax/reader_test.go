@@ -34,7 +34,10 @@ func read(t require.TestingT, f syntax.Format, text string, opts ...syntax.Optio
 	quads, err := collect(syntax.NewReader(strings.NewReader(text), f, opts...))
 	slow, slowErr := collect(syntax.NewReader(iotest.DataErrReader(iotest.OneByteReader(strings.NewReader(text))), f, opts...))
 	require.Equal(t, quads, slow)
-	require.Equal(t, fmt.Sprint(err), fmt.Sprint(slowErr))
+	require.Equal(t, err == nil, slowErr == nil)
+	if !strings.Contains(text, "@context") { // json-gold reports any one of a context's faults
+		require.Equal(t, fmt.Sprint(err), fmt.Sprint(slowErr))
+	}
 	return quads, err
 }
 
