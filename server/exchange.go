@@ -33,7 +33,9 @@ func (h *Handler) begin(w http.ResponseWriter, r *http.Request) *exchange {
 	x.h, x.began = h, time.Now()
 	x.w, x.r, x.conn, x.patience = w, r, connOf(r.Context()), h.clientTimeout
 	x.body.start(x)
-	w.Header()["X-Content-Type-Options"] = noSniffing
+	if r.Method != http.MethodPost { // no page can embed the answer to a POST
+		w.Header()["X-Content-Type-Options"] = noSniffing
+	}
 	return x
 }
 
