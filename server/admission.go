@@ -88,7 +88,12 @@ func (x *exchange) limited(work func(context.Context) error) error {
 	default:
 		return g.full()
 	}
-	if x.deadline = after(x.h.timeout); !x.deadline.IsZero() {
+	switch x.deadline = after(x.h.timeout); {
+	case x.deadline.IsZero():
+	case x.conn != nil:
+		x.conn.alarm.set(x.deadline, x.h.overtime)
+		defer x.clearAlarm()
+	default:
 		limited, stop := context.WithDeadlineCause(ctx, x.deadline, x.h.overtime)
 		defer stop()
 		ctx = limited
@@ -101,4 +106,11 @@ func (x *exchange) limited(work func(context.Context) error) error {
 		}
 	}
 	return err
+}
+
+func (x *exchange) clearAlarm() {
+	if x.conn.alarm.clear() {
+		x.w.Header().Set("Connection", "close")
+		_ = x.conn.CloseRead() // for an answer whose header has gone out already
+	}
 }

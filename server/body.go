@@ -37,7 +37,14 @@ func (b *body) release() {
 	}
 }
 
-func (b *body) setDeadline(t time.Time) { _ = http.NewResponseController(b.x.w).SetReadDeadline(t) }
+func (b *body) setDeadline(t time.Time) {
+	if b.x.conn != nil && !t.IsZero() {
+		deadline := t
+		b.x.conn.bodyDeadline.Store(&deadline)
+		return
+	}
+	_ = http.NewResponseController(b.x.w).SetReadDeadline(t)
+}
 
 // Read reads the bytes as they were sent.
 func (b *body) Read(p []byte) (int, error) {

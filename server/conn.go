@@ -4,31 +4,51 @@ import (
 	"context"
 	"crypto/tls"
 	"net"
+	"sync/atomic"
+	"time"
 )
 
 // httpBuffer is the size of the buffer that net/http puts before a connection. If that changes,
 // answers are still right, and cost one more system call.
 const httpBuffer = 4 << 10
 
-// conn joins writes that belong together. net/http cuts anything larger than its buffer in two,
-// which costs a second system call and wakes the client twice.
+// conn is a connection that spares small requests some work. It joins writes that belong together: net/http cuts
+// anything larger than its buffer in two, which costs a second system call and wakes the client twice.
 //
-// HTTP/1 writes to a connection from one goroutine at a time, so it needs no lock.
+// HTTP/1 writes to a connection from one goroutine at a time, so writes need no lock.
 type conn struct {
 	*net.TCPConn
-	gathering bool
-	held      []byte
+	gathering    bool
+	held         []byte
+	alarm        alarm
+	bodyDeadline atomic.Pointer[time.Time] // to be set before the next read, if there is one
 }
 
 type connKey struct{}
 
 func withConn(ctx context.Context, c net.Conn) context.Context {
+	if own, ok := c.(*conn); ok {
+		ctx, own.alarm.cancel = context.WithCancelCause(ctx)
+	}
 	return context.WithValue(ctx, connKey{}, c)
 }
 
 func connOf(ctx context.Context) *conn {
 	c, _ := ctx.Value(connKey{}).(*conn)
 	return c
+}
+
+// Read sets the deadline of a body only once it has to wait. A small body arrives with its header.
+func (c *conn) Read(p []byte) (int, error) {
+	if t := c.bodyDeadline.Swap(nil); t != nil {
+		_ = c.TCPConn.SetReadDeadline(*t)
+	}
+	return c.TCPConn.Read(p)
+}
+
+func (c *conn) SetReadDeadline(t time.Time) error {
+	c.bodyDeadline.Store(nil)
+	return c.TCPConn.SetReadDeadline(t)
 }
 
 // gather makes a small write wait for the next one, or for release.

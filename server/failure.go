@@ -55,7 +55,7 @@ func statusOf(err error) int {
 // fail ends a response with an error: by its status if nothing has been sent, and otherwise by breaking it off.
 func (x *exchange) fail(err error) {
 	ctx, status := x.r.Context(), statusOf(err)
-	clientLeft := x.err != nil || errors.Is(ctx.Err(), context.Canceled) && status != http.StatusRequestTimeout
+	clientLeft := x.err != nil || errors.Is(context.Cause(ctx), context.Canceled) && status != http.StatusRequestTimeout
 	switch {
 	case errors.Is(x.err, os.ErrDeadlineExceeded):
 		x.h.log.WarnContext(ctx, "dropped a slow client", "client", x.r.RemoteAddr, "client-timeout", x.patience, "timeout", x.h.timeout)

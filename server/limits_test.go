@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -117,6 +118,24 @@ func TestLimitOfTime(t *testing.T) {
 	_, err := e.dial(t, "GET /sparql?%s HTTP/1.1\r\nHost: localhost\r\n\r\n", form(endless)).Read(make([]byte, 1))
 	require.NoError(t, err)
 	waitForMetric(t, h, "sluice_requests_running 0")
+}
+
+// Each request of a connection has the whole time, and one that is stopped does not harm the next.
+func TestLimitOfTimeOnOneConnection(t *testing.T) {
+	const limit = time.Second
+	nap := sluice.Function("urn:x:nap", func([]rdf.Term) (rdf.Term, error) { time.Sleep(limit / 10); return rdf.Bool(true), nil })
+	e := serve(t, server.New(openRivers(t), server.Timeout(limit), server.QueryOptions(nap), quiet))
+	const slow = "SELECT ?name { ?s <urn:x:name> ?name FILTER <urn:x:nap>(?s) }"
+	for _, text := range append(slices.Repeat([]string{slow}, 12), silent, slow) {
+		status, body, err := e.whole(text)
+		require.NoError(t, err)
+		if text == silent {
+			assert.Equal(t, 503, status)
+			assert.Contains(t, body, "time limit of 1s")
+		} else {
+			assert.Equal(t, "name\r\nRhine\r\n", body)
+		}
+	}
 }
 
 func TestLimitOfQueriesAtOnce(t *testing.T) {

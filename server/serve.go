@@ -71,6 +71,9 @@ func (cs *connections) track(c net.Conn, state http.ConnState) {
 		cs.set[c] = struct{}{}
 		cs.running.Add(1)
 	} else {
+		if own, ok := c.(*conn); ok {
+			own.alarm.close()
+		}
 		delete(cs.set, c)
 		cs.running.Done()
 	}
