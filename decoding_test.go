@@ -55,11 +55,8 @@ func TestOnlyStoredTermsThatCrossStoresAreTranslated(t *testing.T) {
 	require.Zero(t, count(db, inOneStore))
 	require.Zero(t, count(Merge(snapshot, db), inOneStore))
 	for _, d := range []Dataset{Merge(db, other), Merge(other, db)} {
-		const predicates = 2 // which are looked for in both stores
-		require.LessOrEqual(t, count(d, inOneStore), int64(predicates))
-		require.LessOrEqual(t, count(d, "?a :km ?km . ?b :gauge ?km"), int64(predicates), "inline values")
-		translated := count(d, "?a :near ?b . ?b :basin ?c")
-		require.GreaterOrEqual(t, translated, int64(2))
-		require.LessOrEqual(t, translated, int64(predicates+2), "each of :n2 and :n3 once")
+		require.Zero(t, count(d, inOneStore))
+		require.Zero(t, count(d, "?a :km ?km . ?b :gauge ?km"), "inline values")
+		require.EqualValues(t, 2, count(d, "?a :near ?b . ?b :basin ?c"), "each of :n2 and :n3 once")
 	}
 }

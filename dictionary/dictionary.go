@@ -2,6 +2,7 @@ package dictionary
 
 import (
 	"encoding/binary"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"sync/atomic"
@@ -18,7 +19,9 @@ import (
 type Dictionary struct {
 	*shared
 	sequences [storedTags]sequence
-	staged    *Writer // the open transaction whose terms this dictionary includes, if any
+	// hints holds the ID last found for each bucket of hashes, which spares a read. A hint is always verified.
+	hints  []atomic.Uint64
+	staged *Writer // the open transaction whose terms this dictionary includes, if any
 }
 
 // shared is what all versions of a store's dictionary have in common.
@@ -26,8 +29,7 @@ type shared struct {
 	kv       kv.Reader
 	cache    *cache.Cache
 	seed     uint64
-	hashMask uint64                 // all ones; a test narrows it to force collisions
-	recent   [1 << 12]atomic.Uint64 // the ID last found for each of these hash buckets: a hint, always verified
+	hashMask uint64 // all ones; a test narrows it to force collisions
 }
 
 // sequence is the terms of one tag: full pages, then the rest, which are stored one to a key.
@@ -49,6 +51,7 @@ func (s *sequence) addPages(n int) {
 // Open opens the dictionary in store that state describes. It is empty if state is nil.
 func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
 	d := &Dictionary{shared: &shared{kv: store, cache: c, seed: rand.Uint64(), hashMask: ^uint64(0)}}
+	defer d.fitHints()
 	if state == nil {
 		return d, nil
 	}
@@ -77,6 +80,13 @@ func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
 		return nil, fault.Corrupt("the state of the dictionary cannot be read")
 	}
 	return d, nil
+}
+
+// fitHints gives a dictionary that is not yet shared about one hint for each term, up to a 64th of the cache.
+func (d *Dictionary) fitHints() {
+	if size := 1 << bits.Len64(uint64(max(min(d.Len(), d.cache.Budget()/64/8/2), 1<<8))); size > len(d.hints) {
+		d.hints = make([]atomic.Uint64, size)
+	}
 }
 
 // State returns what [Open] needs to find d again: its seed, and the number of terms of each tag.
@@ -189,7 +199,7 @@ func (d *Dictionary) Lookup(t rdf.Term) (ID, error) {
 // find looks for a stored term. If it is absent, it returns the IDs of the other terms with its hash.
 func (d *Dictionary) find(tag Tag, t rdf.Term, hash uint64) (id ID, others []ID, err error) {
 	hash &= d.hashMask
-	hint := &d.recent[hash%uint64(len(d.recent))]
+	hint := &d.hints[hash&uint64(len(d.hints)-1)]
 	if id = ID(hint.Load()); id.Tag() == tag && d.Has(id) {
 		if stored, err := d.Term(id); err != nil || stored.Equal(t) {
 			return id, nil, err

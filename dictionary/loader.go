@@ -200,6 +200,7 @@ func (l *Loader) Finish(rest *kv.Batch) (*Dictionary, error) {
 		s.loose = l.filling[tag].records()
 		writeLoose(rest, tag, &l.before.sequences[tag], s)
 	}
+	after.fitHints()
 	return &after, l.writeHashes()
 }
 

@@ -90,5 +90,6 @@ func (w *Writer) Finish(batch *kv.Batch) *Dictionary {
 		}
 		writeLoose(batch, tag, &w.before.sequences[tag], s)
 	}
+	after.fitHints()
 	return after
 }

@@ -1,8 +1,11 @@
 package sorter
 
 import (
+	"cmp"
 	"context"
+	"runtime"
 	"slices"
+	"sync"
 
 	"github.com/sluicedb/sluice/internal/blocks"
 	"github.com/sluicedb/sluice/internal/huge"
@@ -17,14 +20,13 @@ type coded interface{ [3]uint32 | [4]uint32 }
 func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Consumer) error {
 	const subject, predicate, object, graph = 0, 1, 2, 3
 	book := newCodebook(chunks)
-	rows, spare := encode[R](book, chunks, n), huge.Make[R](n)
-	width := len(*new(R))
+	spare, rows, width := huge.Make[R](n), huge.Make[R](n), len(*new(R))
+	if err := encode(ctx, book, chunks, spare); err != nil {
+		return err
+	}
 	counts := make([]uint32, len(book.ids))
-	for column := width - 1; column >= subject; column-- {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		rows, spare = sortBy(spare, rows, column, counts), rows
+	if err := sortSubjects(ctx, sortBy(rows, spare, subject, counts)); err != nil {
+		return err
 	}
 	rows = slices.Compact(rows)
 	spare = spare[:len(rows)]
@@ -49,20 +51,73 @@ func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Cons
 	return pipeline.Run(ctx, byObject, bySubject)
 }
 
-// encode turns chunks into codes, and lets go of each as it is done.
-func encode[R coded](book *codebook, chunks [][]blocks.ID, n int) []R {
-	rows := huge.Make[R](n)[:0]
-	var row R
+// workersFor returns how many goroutines are worth starting for some rows.
+func workersFor(rows int) int { return min(1+rows>>16, runtime.GOMAXPROCS(0)) }
+
+// encode fills rows with the codes of chunks, and lets go of each as it is done.
+func encode[R coded](ctx context.Context, book *codebook, chunks [][]blocks.ID, rows []R) error {
+	parts, width := make([][]R, len(chunks)), len(*new(R))
+	workers := workersFor(len(rows))
 	for i, cells := range chunks {
-		for ; len(cells) > 0; cells = cells[len(row):] {
-			for c := range len(row) {
-				row[c] = book.code(cells[c])
-			}
-			rows = append(rows, row)
-		}
-		chunks[i] = nil
+		parts[i], rows = rows[:len(cells)/width], rows[len(cells)/width:]
 	}
-	return rows
+	return pipeline.Parallel(ctx, workers, func(ctx context.Context, worker int) error {
+		for i := len(chunks) * worker / workers; i < len(chunks)*(worker+1)/workers && ctx.Err() == nil; i++ {
+			cells, part := chunks[i], parts[i]
+			for row := range part {
+				for c := range len(part[row]) {
+					part[row][c] = book.code(cells[row*len(part[row])+c])
+				}
+			}
+			chunks[i] = nil
+		}
+		return context.Cause(ctx)
+	})
+}
+
+// sortSubjects finishes the sort of rows that are in order of subject. A subject's few rows fit the processor's
+// cache, so sorting them by comparison beats two more passes over all rows.
+func sortSubjects[R coded](ctx context.Context, rows []R) error {
+	const share = 1 << 16
+	var mu sync.Mutex
+	take := func() (some []R) {
+		mu.Lock()
+		defer mu.Unlock()
+		n := min(share, len(rows))
+		for n < len(rows) && rows[n][0] == rows[n-1][0] {
+			n++
+		}
+		some, rows = rows[:n], rows[n:]
+		return some
+	}
+	return pipeline.Parallel(ctx, workersFor(len(rows)), func(ctx context.Context, _ int) error {
+		var keys []uint64
+		for some := take(); len(some) > 0 && ctx.Err() == nil; some = take() {
+			for from, to := 0, 1; from < len(some); to++ {
+				if to == len(some) || some[to][0] != some[from][0] {
+					keys, from = sortSubject(some[from:to], keys[:0]), to
+				}
+			}
+		}
+		return context.Cause(ctx)
+	})
+}
+
+// sortSubject sorts the rows of one subject. It returns its buffer for the next.
+func sortSubject[R coded](rows []R, keys []uint64) []uint64 {
+	key := func(row R) uint64 { return uint64(row[1])<<32 | uint64(row[2]) }
+	if last := len(rows[0]) - 1; last > 2 {
+		slices.SortFunc(rows, func(a, b R) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a[last], b[last])) })
+		return keys
+	}
+	for _, row := range rows {
+		keys = append(keys, key(row))
+	}
+	slices.Sort(keys)
+	for i, k := range keys {
+		rows[i][1], rows[i][2] = uint32(k>>32), uint32(k)
+	}
+	return keys
 }
 
 // sortBy fills dst with src, stably sorted by one column.
