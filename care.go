@@ -54,9 +54,9 @@ type EntityClass struct {
 
 // ClassPredicate is what the members of an [EntityClass] have of one predicate.
 type ClassPredicate struct {
-	Predicate         rdf.Term
-	Subjects, Triples int64
-	Links             map[int]int64 // how many of the triples lead to each class, by its number
+	Predicate rdf.Term
+	Triples   int64
+	Links     map[int]int64 // how many of the triples lead to each class, by its number
 }
 
 // EntityClasses returns the store's entity classes, the largest first.
@@ -73,7 +73,7 @@ func (db *DB) EntityClasses(ctx context.Context) (all []EntityClass, err error) 
 	for number, class := range classes.All {
 		shown := EntityClass{Number: number, Members: class.Members}
 		for _, p := range class.Predicates {
-			predicate := ClassPredicate{Subjects: p.Subjects, Triples: p.Triples, Links: map[int]int64{}}
+			predicate := ClassPredicate{Triples: p.Triples, Links: map[int]int64{}}
 			if predicate.Predicate, err = now.Dictionary().Term(p.ID); err != nil {
 				return nil, err
 			}

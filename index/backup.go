@@ -85,7 +85,12 @@ func (s *Store) copyTo(ctx context.Context, dir string) (err error) {
 		return err
 	}
 	defer bulk.Discard()
-	bounds := [][]byte{{0}, {byte(kv.SpaceTermPage)}, {0xff}}
+	// Each order gets files of its own, so that later blocks do not fall inside the range of one.
+	bounds := [][]byte{{0}, {byte(kv.SpaceTermPage)}}
+	for o := range orders {
+		bounds = append(bounds, kv.SpaceBlock.Key(byte(o)))
+	}
+	bounds = append(bounds, []byte{0xff})
 	err = pipeline.Parallel(ctx, len(bounds)-1, func(ctx context.Context, i int) error {
 		table := bulk.Table(i == 0)
 		return source.Scan(bounds[i], bounds[i+1], func(key, value []byte) error {

@@ -72,6 +72,7 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 	old.garbage.Store(garbage)
 	if b, err := old.store.newBase(last.T, w.runs); err == nil {
 		w.renewClasses(ctx, b, dict)
+		w.catchUp(ctx, b)
 		old.store.publish(func(current *Snapshot) *Snapshot {
 			if current.commit.T > last.T {
 				last, dict = current.commit, current.dict
@@ -85,4 +86,16 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 		}
 	}
 	return nil
+}
+
+// catchUp applies to a new base what was committed while it was made, so that the next writer need not.
+func (w *rewrite) catchUp(ctx context.Context, b *base) {
+	now, err := b.store.Snapshot()
+	if err != nil {
+		return
+	}
+	defer now.Release()
+	if since := now.log[len(w.from.log):]; len(since) > 0 {
+		b.snapshot(now.dict, now.commit, slices.Clone(since)).keepClassesCurrent(ctx)
+	}
 }

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"encoding/binary"
+	"slices"
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/internal/fault"
@@ -149,10 +150,20 @@ func (b *Block) Row(i int) Row {
 
 // AppendRows appends all rows to dst.
 func (b *Block) AppendRows(dst []Row) []Row {
-	for i := range b.Len {
-		dst = append(dst, b.Row(i))
+	return b.appendRange(dst, 0, b.Len)
+}
+
+func (b *Block) appendRange(dst []Row, from, to int) []Row {
+	dst = slices.Grow(dst, to-from)
+	rows := dst[len(dst):][:to-from]
+	first, second, third := b.Cols[0][from:to], b.Cols[1][from:to], b.Cols[2][from:to]
+	for i := range rows {
+		rows[i][0], rows[i][1], rows[i][2], rows[i][3] = first[i], second[i], third[i], 0
 	}
-	return dst
+	for i := 0; i < len(rows) && b.Cols[3] != nil; i++ {
+		rows[i][3] = b.Cols[3][from+i]
+	}
+	return dst[:len(dst)+len(rows)]
 }
 
 // Narrow returns the rows that share their first n columns with key. If there are none,

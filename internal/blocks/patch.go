@@ -137,17 +137,11 @@ func (r *Run) rowsOf(f *ref, dst []Row) ([]Row, error) {
 	dst, next := slices.Grow(dst, b.Len+len(f.flips)), 0
 	for i := range f.flips {
 		from, to := b.Narrow(&f.flips[i], r.Width)
-		for ; next < from; next++ {
-			dst = append(dst, b.Row(next))
-		}
-		if next = to; from == to {
+		if dst, next = b.appendRange(dst, min(next, from), from), to; from == to {
 			dst = append(dst, f.flips[i])
 		}
 	}
-	for ; next < b.Len; next++ {
-		dst = append(dst, b.Row(next))
-	}
-	return dst, nil
+	return b.appendRange(dst, next, b.Len), nil
 }
 
 func (r *Run) patched(f *ref) (*Block, error) {

@@ -28,6 +28,7 @@ func (r *Run) Rewrite(ctx context.Context, additions Stream, out kv.Writer, onNe
 			w.run.keep(r, i, i+1, true)
 			continue
 		}
+		w.warm = f.slot.Get() != nil || f.base != nil && f.base.slot.Get() != nil
 		var err error
 		if old, err = r.rowsOf(f, old[:0]); err != nil {
 			return nil, err
@@ -36,6 +37,7 @@ func (r *Run) Rewrite(ctx context.Context, additions Stream, out kv.Writer, onNe
 			return nil, err
 		}
 	}
+	w.warm = false
 	if err := w.merge(nil, nil); err != nil {
 		return nil, err
 	}
@@ -51,6 +53,7 @@ type rewriter struct {
 	pending   []Row // not yet in a block
 	fresh     []Row
 	encoded   []byte
+	warm      bool // whether the block being replaced is in the cache, so that its successor should be
 }
 
 // startsBelow reports whether the next row is below limit. A nil limit is above all rows.
@@ -69,6 +72,7 @@ func (w *rewriter) merge(old []Row, limit *Row) error {
 			return w.writeFull()
 		}
 		fresh := w.fresh[:0]
+		w.warm = false // a load may add far more than is worth caching
 		if len(old) == 0 && limit == nil {
 			fresh, w.additions.rows = w.additions.rows, nil
 			w.pending = append(w.pending, fresh...)
@@ -122,7 +126,11 @@ func (w *rewriter) write(rows []Row) error {
 	}
 	number := w.run.next
 	w.run.next++
-	w.run.add(&ref{number: number}, rows)
+	f := &ref{number: number}
+	if w.run.add(f, rows); w.warm {
+		b := FromRows(w.run.Width, rows)
+		f.slot.Put(w.run.Cache, b, b.size)
+	}
 	w.encoded = Append(w.encoded[:0], w.run.Width, rows)
 	return w.out.Put(kv.SpaceBlock.Key(w.run.Name, number), w.encoded)
 }

@@ -3,6 +3,7 @@ package classes
 import (
 	"cmp"
 	"slices"
+	"sync/atomic"
 
 	"github.com/sluicedb/sluice/internal/blocks"
 	"github.com/sluicedb/sluice/internal/fault"
@@ -20,10 +21,12 @@ type Graph struct {
 type editor struct {
 	*Classes
 	ownPages map[*page]bool
-	ownParts map[any]bool
+	edit     uint64
 	// arrived holds the new subjects that may have been objects before. Their links are counted afresh.
 	arrived map[id]bool
 }
+
+var edits atomic.Uint64
 
 // Apply returns the classes after some changes, which are rows of SPO as [blocks.Net] leaves them.
 func (c *Classes) Apply(changes []blocks.Change, after Graph) (*Classes, error) {
@@ -31,8 +34,8 @@ func (c *Classes) Apply(changes []blocks.Change, after Graph) (*Classes, error) 
 		return c, nil
 	}
 	e := &editor{
-		Classes:  &Classes{All: slices.Clone(c.All), Drift: c.Drift + int64(len(changes)), cells: c.cells},
-		ownParts: map[any]bool{}, arrived: map[id]bool{},
+		Classes: &Classes{All: slices.Clone(c.All), Drift: c.Drift + int64(len(changes)), cells: c.cells},
+		edit:    edits.Add(1), arrived: map[id]bool{},
 	}
 	var left []id
 	for own := range groups(changes, 1) {
@@ -50,9 +53,7 @@ func (c *Classes) Apply(changes []blocks.Change, after Graph) (*Classes, error) 
 		}
 	}
 	for property := range groups(changes, 2) {
-		if err := e.change(property, after.SPO); err != nil {
-			return nil, err
-		}
+		e.change(property)
 	}
 	for subject := range e.arrived {
 		if err := e.relink(subject, 1, after); err != nil {
@@ -111,9 +112,8 @@ func (e *editor) set(subject id, cell uint16) {
 
 func (e *editor) class(cell uint16) *Class {
 	class := &e.All[cell%Max]
-	if !e.ownParts[*class] {
-		*class = &Class{(*class).Members, slices.Clone((*class).Predicates)}
-		e.ownParts[*class] = true
+	if (*class).edit != e.edit {
+		*class = &Class{(*class).Members, slices.Clone((*class).Predicates), e.edit}
 	}
 	return *class
 }
@@ -124,13 +124,13 @@ func (e *editor) predicate(cell uint16, x id) *Predicate {
 	switch {
 	case !found:
 		class.Predicates = slices.Insert(class.Predicates, i, &Predicate{ID: x})
-	case e.ownParts[class.Predicates[i]]:
+	case class.Predicates[i].edit == e.edit:
 		return class.Predicates[i]
 	default:
 		copied := *class.Predicates[i]
 		copied.Links, class.Predicates[i] = slices.Clone(copied.Links), &copied
 	}
-	e.ownParts[class.Predicates[i]] = true
+	class.Predicates[i].edit = e.edit
 	return class.Predicates[i]
 }
 
@@ -172,18 +172,11 @@ func (e *editor) admit(triples []blocks.Change) {
 }
 
 // change counts the changes to one predicate of one subject.
-func (e *editor) change(changes []blocks.Change, spo *blocks.Run) error {
+func (e *editor) change(changes []blocks.Change) {
 	row := changes[0].Row
 	cell := e.cells.get(row[0])
 	p, gained := e.predicate(cell, row[1]), balance(changes)
-	now, err := spo.Count(row, 2)
-	if err != nil {
-		return err
-	}
-	if p.Triples += gained; (now > 0) != (now-gained > 0) {
-		p.Subjects += sign(now > 0)
-	}
-	if now > 0 && !p.Declared && cell < outlier {
+	if p.Triples += gained; gained > 0 && !p.Declared && cell < outlier {
 		e.set(row[0], cell+outlier)
 	}
 	for i := range changes {
@@ -191,7 +184,6 @@ func (e *editor) change(changes []blocks.Change, spo *blocks.Run) error {
 			p.link(e.cells.get(object), sign(changes[i].Added))
 		}
 	}
-	return nil
 }
 
 // relink counts, or takes back, the links of all the triples that lead to a subject.

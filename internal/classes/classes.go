@@ -35,14 +35,16 @@ type Classes struct {
 type Class struct {
 	Members    int64
 	Predicates []*Predicate // by ID
+	edit       uint64       // that made this copy
 }
 
 // Predicate is what the members of a class have of one predicate.
 type Predicate struct {
-	ID                id
-	Declared          bool // if not, only outliers have it
-	Subjects, Triples int64
-	Links             []Link // by class
+	ID       id
+	Declared bool // if not, only outliers have it
+	Triples  int64
+	Links    []Link // by class
+	edit     uint64 // that made this copy
 }
 
 // Link counts the triples that lead to members of a class.

@@ -67,8 +67,8 @@ func TestClassesOfAFewSubjects(t *testing.T) {
 	c := build(t, g)
 	require.Equal(t, []*Class{
 		{},
-		{2, []*Predicate{{into, true, 2, 2, []Link{{2, 1}}}}},
-		{1, []*Predicate{{into, true, 1, 2, []Link{{1, 1}}}, {km, true, 1, 1, nil}}},
+		{2, []*Predicate{{into, true, 2, []Link{{2, 1}}, 0}}, 0},
+		{1, []*Predicate{{into, true, 2, []Link{{1, 1}}, 0}, {km, true, 1, nil, 0}}, 0},
 	}, c.All)
 	require.Equal(t, []int32{0}, c.Filter([]id{into, km}).Select([]id{river, lake, sea, dictionary.True}, make([]int32, 4)))
 	require.Equal(t, []float32{2, 1, 1}, c.Profile(into).Into[:3])

@@ -1,7 +1,6 @@
 package classes
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -56,7 +55,7 @@ func (c *cells) count(ctx context.Context, spo *blocks.Run, spans []blocks.Span,
 			}
 			if next != predicate {
 				predicate, p = next, tallies[i][cell%Max].of(next)
-				p.Subjects, p.Declared = p.Subjects+1, p.Declared || cell < outlier
+				p.Declared = p.Declared || cell < outlier
 			}
 			p.Triples += int64(len(objects))
 			for _, object := range objects {
@@ -84,7 +83,7 @@ func (t *tally) add(other *tally) {
 	t.members += other.members
 	for x, theirs := range other.predicates {
 		p := t.of(x)
-		p.Subjects, p.Triples, p.Declared = p.Subjects+theirs.Subjects, p.Triples+theirs.Triples, p.Declared || theirs.Declared
+		p.Triples, p.Declared = p.Triples+theirs.Triples, p.Declared || theirs.Declared
 		for to := 0; theirs.links != nil && to < Max; to++ {
 			p.link(uint16(to), theirs.links[to])
 		}
@@ -122,8 +121,7 @@ func (c *Classes) Verify(ctx context.Context, spo *blocks.Run) error {
 		class := c.All[number]
 		inUse := slices.DeleteFunc(slices.Clone(class.Predicates), func(p *Predicate) bool { return p.Triples == 0 })
 		same := slices.EqualFunc(inUse, want.Predicates, func(p, q *Predicate) bool {
-			return cmp.Or(int64(p.ID^q.ID), p.Subjects-q.Subjects, p.Triples-q.Triples) == 0 &&
-				slices.Equal(p.Links, q.Links) && (p.Declared || !q.Declared)
+			return p.ID == q.ID && p.Triples == q.Triples && slices.Equal(p.Links, q.Links) && (p.Declared || !q.Declared)
 		})
 		if !same || class.Members != want.Members || listed[number] != want.Members {
 			return fault.Corrupt("entity class %d does not agree with the triples", number)

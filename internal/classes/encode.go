@@ -13,7 +13,7 @@ import (
 //	| drift | count | classes | pages of blank nodes | pages of IRIs |
 //
 //	class      | members | count | predicates |
-//	predicate  | ID | declared | subjects | triples | count | for each link: class, triples |
+//	predicate  | ID | declared | triples | count | for each link: class, triples |
 //	pages      | count | for each: a vector of cells, as in a block |
 
 // Append appends the stored form of c to dst.
@@ -27,7 +27,7 @@ func (c *Classes) Append(dst []byte) []byte {
 	for _, class := range c.All {
 		put(class.Members, int64(len(class.Predicates)))
 		for _, p := range class.Predicates {
-			put(int64(p.ID), max(sign(p.Declared), 0), p.Subjects, p.Triples, int64(len(p.Links)))
+			put(int64(p.ID), max(sign(p.Declared), 0), p.Triples, int64(len(p.Links)))
 			for _, link := range p.Links {
 				put(int64(link.To), link.Triples)
 			}
@@ -56,7 +56,7 @@ func Decode(data []byte) (*Classes, error) {
 	for n := range c.All {
 		class := &Class{Members: int64(r.Uint()), Predicates: make([]*Predicate, r.Count(r.Len()))}
 		for i := range class.Predicates {
-			p := &Predicate{ID: id(r.Uint()), Declared: r.Count(1) == 1, Subjects: int64(r.Uint()), Triples: int64(r.Uint())}
+			p := &Predicate{ID: id(r.Uint()), Declared: r.Count(1) == 1, Triples: int64(r.Uint())}
 			for range r.Count(Max) {
 				p.Links = append(p.Links, Link{uint8(r.Count(len(c.All) - 1)), int64(r.Uint())})
 			}
