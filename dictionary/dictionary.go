@@ -2,10 +2,8 @@ package dictionary
 
 import (
 	"encoding/binary"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
-	"sync/atomic"
 
 	"github.com/sluicedb/sluice/internal/cache"
 	"github.com/sluicedb/sluice/internal/fault"
@@ -19,9 +17,8 @@ import (
 type Dictionary struct {
 	*shared
 	sequences [storedTags]sequence
-	// hints holds the ID last found for each bucket of hashes, which spares a read. A hint is always verified.
-	hints  []atomic.Uint64
-	staged *Writer // the open transaction whose terms this dictionary includes, if any
+	hints     hints
+	staged    *Writer // the open transaction whose terms this dictionary includes, if any
 }
 
 // shared is what all versions of a store's dictionary have in common.
@@ -82,12 +79,8 @@ func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
 	return d, nil
 }
 
-// fitHints gives a dictionary that is not yet shared about one hint for each term, up to a 64th of the cache.
-func (d *Dictionary) fitHints() {
-	if size := 1 << bits.Len64(uint64(max(min(d.Len(), d.cache.Budget()/64/8/2), 1<<8))); size > len(d.hints) {
-		d.hints = make([]atomic.Uint64, size)
-	}
-}
+// fitHints sizes the hints of a dictionary that is not shared yet.
+func (d *Dictionary) fitHints() { d.hints = d.hints.fit(d.Len(), d.cache.Budget()/32) }
 
 // State returns what [Open] needs to find d again: its seed, and the number of terms of each tag.
 func (d *Dictionary) State() []byte {
@@ -199,8 +192,7 @@ func (d *Dictionary) Lookup(t rdf.Term) (ID, error) {
 // find looks for a stored term. If it is absent, it returns the IDs of the other terms with its hash.
 func (d *Dictionary) find(tag Tag, t rdf.Term, hash uint64) (id ID, others []ID, err error) {
 	hash &= d.hashMask
-	hint := &d.hints[hash&uint64(len(d.hints)-1)]
-	if id = ID(hint.Load()); id.Tag() == tag && d.Has(id) {
+	if id = d.hints.get(hash); id.Tag() == tag && d.Has(id) {
 		if stored, err := d.Term(id); err != nil || stored.Equal(t) {
 			return id, nil, err
 		}
@@ -213,7 +205,9 @@ func (d *Dictionary) find(tag Tag, t rdf.Term, hash uint64) (id ID, others []ID,
 			continue // added by a later commit
 		}
 		if stored, err := d.Term(id); err != nil || stored.Equal(t) {
-			hint.Store(uint64(id))
+			if d.hints.put(hash, id); d.staged != nil {
+				d.hintNeighbours(id)
+			}
 			return id, nil, err
 		}
 	}

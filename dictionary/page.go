@@ -3,6 +3,7 @@ package dictionary
 import (
 	"encoding/binary"
 	"sync"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/klauspost/compress/zstd"
@@ -22,6 +23,7 @@ const (
 type page struct {
 	text   string
 	starts [pageTerms + 1]int
+	hinted atomic.Bool
 }
 
 func (p *page) record(number uint64) string {

@@ -62,11 +62,8 @@ func (s *Snapshot) Classes(ctx context.Context) (*classes.Classes, error) {
 
 // applyToClasses returns the classes of s, from those that it had before some changes.
 func (s *Snapshot) applyToClasses(before *classes.Classes, dict *dictionary.Dictionary, changes []blocks.Change) (*classes.Classes, error) {
-	spo, err := s.Run(SPO)
-	if err != nil {
-		return nil, err
-	}
-	return before.Apply(changes, classes.Graph{SPO: spo, OSP: func() (*blocks.Run, error) { return s.Run(OSP) }, Existed: dict.Has})
+	run := func(o Order) func() (*blocks.Run, error) { return func() (*blocks.Run, error) { return s.Run(o) } }
+	return before.Apply(changes, classes.Graph{SPO: run(SPO), OSP: run(OSP), Existed: dict.Has})
 }
 
 // keepClassesCurrent brings the classes up to a new commit, if they are in memory. Until a query needs them

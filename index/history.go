@@ -199,7 +199,7 @@ func (s *Store) Prune(ctx context.Context, t uint64) error {
 		// The changes that the blocks lack are the durable overlay, and cannot go.
 		folded, _, err := getManifest(s.kv, manifestFolded)
 		if err == nil && folded < t {
-			err = s.fold(ctx)
+			err = s.fold(ctx, s.settings.Workers)
 		}
 		if err != nil {
 			return err

@@ -12,6 +12,7 @@ import (
 type layer interface {
 	Run(Order) (*blocks.Run, error)
 	Classes(context.Context) (*classes.Classes, error)
+	contains(quad *blocks.Row) (bool, error)
 }
 
 // nothing is the layer of an empty store.
@@ -21,11 +22,14 @@ func (n nothing) Run(o Order) (*blocks.Run, error) { return blocks.Empty(n.store
 
 func (nothing) Classes(context.Context) (*classes.Classes, error) { return classes.Empty(), nil }
 
+func (nothing) contains(*blocks.Row) (bool, error) { return false, nil }
+
 // overlay applies a growing log of changes to the runs under it. Each permutation is patched only when it
 // is read, and from its last patched version, so a commit pays for none but the one it checks.
 type overlay struct {
 	under   layer
 	classes classState
+	touched touchedQuads
 	latest  [orders]struct {
 		sync.Mutex
 		run *blocks.Run

@@ -96,6 +96,7 @@ func (w *rewrite) catchUp(ctx context.Context, b *base) {
 	}
 	defer now.Release()
 	if since := now.log[len(w.from.log):]; len(since) > 0 {
+		b.overlay.touched.catchUp(since) // nobody else has b yet
 		b.snapshot(now.dict, now.commit, slices.Clone(since)).keepClassesCurrent(ctx)
 	}
 }

@@ -57,6 +57,16 @@ func (t turn) take(ctx context.Context) error {
 	return context.Cause(ctx)
 }
 
+// takeIfFreeOr is take, except that it takes a free turn even after ctx has ended.
+func (t turn) takeIfFreeOr(ctx context.Context) error {
+	select {
+	case t <- struct{}{}:
+		return nil
+	default:
+		return t.take(ctx)
+	}
+}
+
 func (t turn) give() { <-t }
 
 // Open opens the store in the folder dir.

@@ -101,21 +101,14 @@ func (tx *Tx) StageIDs(quads []blocks.Row, add bool) error {
 // settle moves to the log the pending changes that do change something.
 func (tx *Tx) settle() error {
 	slices.SortStableFunc(tx.pending, func(a, b blocks.Change) int { return blocks.Compare(a.Row, b.Row) })
-	var runs [orders]*blocks.Run
+	state := tx.from.derive(tx.overlay, tx.from.dict, tx.from.commit, tx.log)
 	settled := tx.log
 	for i := range tx.pending {
 		c := &tx.pending[i]
 		if i+1 < len(tx.pending) && tx.pending[i+1].Row == c.Row {
 			continue // the last word on a quad counts
 		}
-		o := home(&c.Row)
-		var err error
-		if runs[o] == nil {
-			if runs[o], err = tx.overlay.apply(o, tx.log); err != nil {
-				return err
-			}
-		}
-		present, err := runs[o].Contains(&c.Row)
+		present, err := state.contains(&c.Row)
 		if err != nil {
 			return err
 		}

@@ -79,10 +79,11 @@ func (s *Store) tidy(ctx context.Context) error {
 	}
 	now.Release()
 	if due {
-		if err := s.rewriting.take(ctx); err != nil {
+		// Close waits for this work. It must not also wait for a load, whose reader may be blocked.
+		if err := s.rewriting.takeIfFreeOr(s.life); err != nil {
 			return err
 		}
-		err := s.fold(ctx)
+		err := s.fold(ctx, (s.settings.Workers+1)/2) // the other cores are for those who do not wait for it
 		if s.rewriting.give(); err != nil {
 			return err
 		}
@@ -95,7 +96,7 @@ func (s *Store) tidy(ctx context.Context) error {
 }
 
 // fold moves the overlay into the blocks. Commits go on meanwhile. The caller holds the turn to rewrite.
-func (s *Store) fold(ctx context.Context) error {
+func (s *Store) fold(ctx context.Context, workers int) error {
 	w, err := s.beginRewrite()
 	if err != nil {
 		return err
@@ -104,10 +105,15 @@ func (s *Store) fold(ctx context.Context) error {
 	if len(w.from.log) == 0 {
 		return nil
 	}
-	for o := range orders {
-		if err := w.permutation(ctx, o, blocks.NoRows, nil); err != nil {
-			return err
+	var taken atomic.Int32
+	err = pipeline.Parallel(ctx, min(workers, int(orders)), func(ctx context.Context, _ int) (err error) {
+		for o := Order(taken.Add(1) - 1); o < orders && err == nil; o = Order(taken.Add(1) - 1) {
+			err = w.permutation(ctx, o, blocks.NoRows, nil)
 		}
+		return err
+	})
+	if err != nil {
+		return err
 	}
 	return w.commit(ctx, w.from.commit, w.from.dict)
 }
@@ -115,7 +121,7 @@ func (s *Store) fold(ctx context.Context) error {
 // Compact folds the overlay, and gives back the space that no snapshot needs.
 func (s *Store) Compact(ctx context.Context) error {
 	return s.exclusively(ctx, func(ctx context.Context) error {
-		if err := s.fold(ctx); err != nil {
+		if err := s.fold(ctx, s.settings.Workers); err != nil {
 			return err
 		}
 		return s.kv.Compact(nil, nil)

@@ -74,8 +74,9 @@ func (r *Run) successor() *Run {
 // keep appends the blocks of old from first up to end.
 func (r *Run) keep(old *Run, first, end int, withBounds bool) {
 	shift := r.Len() - old.starts[first]
-	for _, start := range old.starts[first+1 : end+1] {
-		r.starts = append(r.starts, start+shift)
+	r.starts = append(r.starts, old.starts[first+1:end+1]...)
+	for moved, i := r.starts[len(r.starts)-(end-first):], 0; i < len(moved); i++ {
+		moved[i] += shift
 	}
 	r.refs = append(r.refs, old.refs[first:end]...)
 	if withBounds {

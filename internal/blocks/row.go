@@ -4,7 +4,7 @@
 package blocks
 
 import (
-	"slices"
+	"sort"
 
 	"github.com/sluicedb/sluice/dictionary"
 )
@@ -55,9 +55,16 @@ type Change struct {
 	Added bool
 }
 
+// byRow sorts in place of slices.SortFunc, whose comparisons would copy both changes.
+type byRow []Change
+
+func (c byRow) Len() int           { return len(c) }
+func (c byRow) Less(i, j int) bool { return c[i].Row.Less(&c[j].Row) }
+func (c byRow) Swap(i, j int)      { c[i], c[j] = c[j], c[i] }
+
 // Net sorts a history of changes by row, in place, and drops those that undo each other.
 func Net(changes []Change) []Change {
-	slices.SortFunc(changes, func(a, b Change) int { return Compare(a.Row, b.Row) })
+	sort.Sort(byRow(changes))
 	net := changes[:0]
 	for i := 0; i < len(changes); {
 		row, balance := changes[i].Row, 0

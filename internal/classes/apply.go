@@ -11,8 +11,7 @@ import (
 
 // Graph is the default graph after some changes.
 type Graph struct {
-	SPO *blocks.Run
-	OSP func() (*blocks.Run, error)
+	SPO, OSP func() (*blocks.Run, error)
 	// Existed reports whether an ID may have been in a triple before the changes.
 	Existed func(id) bool
 }
@@ -45,7 +44,11 @@ func (c *Classes) Apply(changes []blocks.Change, after Graph) (*Classes, error) 
 				e.arrived[subject] = true
 			}
 		} else if balance(own) == -int64(len(own)) {
-			if n, err := after.SPO.Count(own[0].Row, 1); err != nil {
+			spo, err := after.SPO()
+			if err != nil {
+				return nil, err
+			}
+			if n, err := spo.Count(own[0].Row, 1); err != nil {
 				return nil, err
 			} else if n == 0 {
 				left = append(left, subject)

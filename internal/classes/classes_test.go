@@ -89,7 +89,7 @@ func TestChangesKeepClassesTrue(t *testing.T) {
 			}
 			before, old := c.Append(nil), c
 			var err error
-			c, err = c.Apply(g.flip(t, triples), Graph{g.spo, func() (*blocks.Run, error) { return g.osp, nil }, func(id) bool { return true }})
+			c, err = c.Apply(g.flip(t, triples), Graph{func() (*blocks.Run, error) { return g.spo, nil }, func() (*blocks.Run, error) { return g.osp, nil }, func(id) bool { return true }})
 			require.NoError(t, err)
 			require.Equal(t, before, old.Append(nil), "an earlier version changed")
 			c, err = Decode(c.Append(nil))
