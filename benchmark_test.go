@@ -5,14 +5,18 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/sparql"
 	"github.com/sluicedb/sluice/sparql/results"
 )
 
@@ -103,4 +107,48 @@ func BenchmarkPlan(b *testing.B) {
 			return r.run(r.query.Prepare)
 		})
 	})
+}
+
+// BenchmarkPatternOrder runs each query with its patterns in several orders, by turns, and reports the median time
+// of the slowest order over that of the fastest.
+func BenchmarkPatternOrder(b *testing.B) {
+	eachQuery(b, func(b *testing.B, db *DB, text string, option QueryOption) {
+		r := rand.New(rand.NewPCG(1, 2))
+		var orders [5]*Prepared
+		for i := range orders {
+			q, err := sparql.ParseQuery(text)
+			require.NoError(b, err)
+			bgp := onlyBGP(q.Op)
+			if bgp == nil {
+				b.Skip("the query is more than a basic graph pattern")
+			}
+			r.Shuffle(len(bgp.Patterns), func(i, j int) { bgp.Patterns[i], bgp.Patterns[j] = bgp.Patterns[j], bgp.Patterns[i] })
+			orders[i] = PrepareAlgebra(q, option)
+		}
+		var times [len(orders)][]float64
+		for range 21 {
+			for i, q := range orders {
+				times[i] = append(times[i], timed(func() { require.NoError(b, db.Execute(b.Context(), q).Write(io.Discard, results.JSON)) }))
+			}
+		}
+		var medians []float64
+		for _, some := range times {
+			medians = append(medians, median(some))
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(slices.Max(medians)/slices.Min(medians), "slowest/fastest")
+	})
+}
+
+func onlyBGP(op algebra.Op) *algebra.BGP {
+	switch op := op.(type) {
+	case *algebra.Project:
+		return onlyBGP(op.Input)
+	case *algebra.Extend:
+		return onlyBGP(op.Input)
+	case *algebra.Group:
+		return onlyBGP(op.Input)
+	}
+	bgp, _ := op.(*algebra.BGP)
+	return bgp
 }

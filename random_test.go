@@ -198,11 +198,12 @@ func TestRandomQueriesWithEachOptimizationOnAndOff(t *testing.T) {
 	require.Greater(t, answered, 80)
 }
 
-func TestEqualityJoinsValuesOfEveryType(t *testing.T) {
+func TestComparisonsOfEveryPairOfTypes(t *testing.T) {
 	var text string
 	for _, value := range []string{
 		"1", "01", "1.0", "1e0", `"1"^^xsd:float`, `"1"^^xsd:int`, "0", `"-0"^^xsd:double`, `"NaN"^^xsd:double`, `"INF"^^xsd:float`, "1e300",
 		"0.1", "0.1e0", `"0.1"^^xsd:float`, "16777217", `"16777216"^^xsd:float`, "16777217.00000000001", `"16777218"^^xsd:float`, "16777217e0",
+		"-1.50", "-1.5", "9007199254740993", "9007199254740992", "1700000000.1234567", "1.7e9",
 		"true", `"1"^^xsd:boolean`, "false", `"a"`, `"a"@en`, `"a"^^:unit`, `"a"^^xsd:integer`, ":a",
 		`"2020-01-01T00:00:00Z"^^xsd:dateTime`, `"2020-01-01T02:00:00.0000+02:00"^^xsd:dateTime`, `"2020-01-01"^^xsd:date`, `"2020-01-01Z"^^xsd:date`,
 	} {
@@ -210,7 +211,7 @@ func TestEqualityJoinsValuesOfEveryType(t *testing.T) {
 	}
 	db := holding(t, text)
 	quads := slices.Collect(maps.Keys(quadsOf(t, db)))
-	for _, condition := range []string{"?a = ?b", "sameTerm(?b, ?a)", "?a + 0 = ?b", "STR(?a) = STR(?b)"} {
+	for _, condition := range []string{"?a = ?b", "sameTerm(?b, ?a)", "?a + 0 = ?b", "?a < ?b", "?a >= ?b", "?a != ?b", "STR(?a) = STR(?b)"} {
 		q, err := sparql.ParseQuery(prefixes + "SELECT ?a ?b { ?s :left ?a . ?t :right ?b FILTER(" + condition + ") }")
 		require.NoError(t, err)
 		require.True(t, agree(t, db, quads, q, false, tuning.DefaultQuery()))

@@ -19,6 +19,7 @@ const recentKeys = 1 << 13
 // those, and gives the distinct ones of them at the end.
 func (x *Execution) distinct(ctx context.Context, n *plan.Node, op *plan.Distinct, workers int, open opener) error {
 	d := &deduplicator{x: x, ctx: ctx, op: op, seen: hashtab.NewKeys(len(op.Vars), 0), account: x.budget.Open()}
+	d.seen.Stop = stopper(ctx)
 	defer d.close()
 	s := x.measure(n, func(w *worker, next sink) sink { return d.sink(w, w.newOutput(n.Out, nil, next)) })
 	err := x.run(ctx, n.Input, workers, func(w *worker) sink { return s(w, open(w)) })
@@ -86,11 +87,12 @@ func (d *deduplicator) admit(w *worker, in *batch.Batch, cols [][]id, out *outpu
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.held == nil && d.ordered == nil {
-		if d.account.Fits(d.seen.Bytes()) {
-			return insertNew(d.seen, cols, in.Len, out), nil
+		if d.account.Fits(d.seen.PeakBytes()) {
+			return insertNew(d.seen, cols, in.Len, out), w.interrupted()
 		}
+		d.account.Hold(d.seen.Bytes())
 		if d.op.Ordered {
-			d.ordered = d.x.newSorting(withWeight(d.op.Vars), plan.SortByID(withWeight(d.op.Vars)...))
+			d.ordered = d.x.newSorting(d.ctx, withWeight(d.op.Vars), plan.SortByID(withWeight(d.op.Vars)...))
 		} else {
 			d.held = spill.NewSet(d.x.budget, len(cols), d.x.settings.BatchRows, func() error { return context.Cause(d.ctx) })
 		}
@@ -116,7 +118,7 @@ func (d *deduplicator) admit(w *worker, in *batch.Batch, cols [][]id, out *outpu
 // finishInOrder keeps the first of each run of equal rows, and sorts those back by their position.
 func (d *deduplicator) finishInOrder(open opener) error {
 	x, vars := d.x, d.op.Vars
-	firsts := x.newSorting(withWeight(vars), plan.SortByID(plan.Weight))
+	firsts := x.newSorting(d.ctx, withWeight(vars), plan.SortByID(plan.Weight))
 	defer firsts.close()
 	var last, current []id
 	err := d.ordered.emit(d.ctx, 1, func(w *worker) sink {

@@ -126,6 +126,7 @@ func (x *Execution) replay(ctx context.Context, vars []plan.Var, each func(spill
 
 func (g *grouper) newGrouping() *grouping {
 	part := &grouping{grouper: g, keys: hashtab.NewKeys(len(g.op.Keys), 0), account: g.budget.Open()}
+	part.keys.Stop = stopper(g.ctx)
 	interrupted := func() error { return context.Cause(g.ctx) }
 	for i := range g.op.Aggregates {
 		part.states = append(part.states, aggregate.New(&g.op.Aggregates[i], g.budget, interrupted))

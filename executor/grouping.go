@@ -1,6 +1,7 @@
 package executor
 
 import (
+	"cmp"
 	"sync"
 
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
@@ -42,11 +43,11 @@ func (g *grouping) number(keys [][]id, groups []int32) {
 
 func (g *grouping) merge(w *worker, other *grouping) error {
 	groups, keys := make([]int32, other.keys.Len()), make([][]id, len(g.op.Keys))
-	for from := 0; from < len(groups); from += 16 * batch.Max {
+	for from := 0; from < len(groups); from += batch.Max {
 		for c := range keys {
 			keys[c] = other.keys.Cols[c][from:]
 		}
-		if g.number(keys, groups[from:min(from+16*batch.Max, len(groups))]); w.interrupted() != nil {
+		if g.number(keys, groups[from:min(from+batch.Max, len(groups))]); w.interrupted() != nil {
 			return w.interrupted()
 		}
 	}
@@ -104,14 +105,15 @@ func (g *grouping) sink(w *worker) sink {
 			}
 			state.Add(w.decoder, rows)
 		}
-		w.decoder.Fail(g.account.Need(g.bytes(), "the aggregates"))
-		return w.decoder.Flush()
+		g.account.Hold(g.bytes())
+		return cmp.Or(w.decoder.Flush(), w.interrupted())
 	}
 	var known *output
 	return func(in *batch.Batch) error {
 		g.mu.Lock()
 		defer g.mu.Unlock()
-		if !g.full && g.keys.Len() >= minGroups && !g.account.Fits(g.bytes()) {
+		if !g.full && g.keys.Len() >= minGroups && !g.account.Fits(g.bytes()*(g.keys.PeakBytes()/g.keys.Bytes())) {
+			g.account.Hold(g.bytes())
 			g.aside = spill.NewFile(g.budget, len(g.columns), g.settings.BatchRows)
 			g.full, g.setAside = true, g.aside.AddRow
 		}

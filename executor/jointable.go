@@ -30,7 +30,7 @@ func (x *Execution) build(ctx context.Context, n *plan.Node, op *plan.HashJoin) 
 	hashVar := plan.Var(x.width - 1)
 	vars := append(withWeight(slices.Concat(op.Keys, op.Loose, op.Adds)), hashVar)
 	var parts states[*sorting]
-	all := parts.add(x.newSorting(vars, plan.SortByID(hashVar)))
+	all := parts.add(x.newSorting(ctx, vars, plan.SortByID(hashVar)))
 	defer func() {
 		for _, part := range parts.all {
 			part.close()
@@ -43,7 +43,7 @@ func (x *Execution) build(ctx context.Context, n *plan.Node, op *plan.HashJoin) 
 		}
 	}
 	collect := func(w *worker) sink {
-		part := parts.add(x.newSorting(vars, all.op))
+		part := parts.add(x.newSorting(ctx, vars, all.op))
 		part.beforeSort = addHashes
 		part.rows.Reserve = int(min(op.Build.ExactRows(), x.budget.Limit/256))
 		return func(b *batch.Batch) error {
@@ -69,6 +69,9 @@ func (x *Execution) build(ctx context.Context, n *plan.Node, op *plan.HashJoin) 
 		onDisk, err := x.writeTable(ctx, all)
 		return &joinTable{onDisk: onDisk}, err
 	}
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	account := x.budget.Open()
 	account.Hold(all.bytes() / 2)
 	x.atEnd(func() { account.Hold(0) })
@@ -80,7 +83,7 @@ func newJoinTable(ctx context.Context, op *plan.HashJoin, rows *batch.Table) (*j
 	if len(op.Loose) > 0 && len(t.keys) == 0 {
 		t.keys = op.Loose[:1]
 	}
-	index, numbers, count := hashtab.Build(rows.Select(t.keys), rows.Len, func() bool { return ctx.Err() != nil })
+	index, numbers, count := hashtab.Build(rows.Select(t.keys), rows.Len, stopper(ctx))
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}

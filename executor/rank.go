@@ -33,6 +33,9 @@ func (w *worker) rank(t *batch.Table, rows []int32, keys []plan.SortKey, limit i
 		if int64(end) >= limit {
 			return rows[:start+kept]
 		}
+		if int(end)-start > 1 && w.interrupted() != nil {
+			return rows
+		}
 		start = int(end)
 	}
 	return rows
@@ -45,6 +48,9 @@ func (w *worker) sortByValue(rows []int32, col []id, descending bool) (ends []in
 	for i, row := range rows {
 		if col[row] != ids[len(ids)-1] {
 			starts, ids = append(starts, int32(i)), append(ids, col[row])
+		}
+		if i%(1<<16) == 1<<16-1 && w.interrupted() != nil {
+			return nil // whoever asked for the sort reports it
 		}
 	}
 	starts = append(starts, int32(len(rows)))
@@ -61,6 +67,9 @@ func (w *worker) sortByValue(rows []int32, col []id, descending bool) (ends []in
 		sorted = append(sorted, byID[starts[k]:starts[k+1]]...)
 		if i+1 == len(order) || compare == nil || compare(k, order[i+1]) != 0 {
 			ends = append(ends, int32(len(sorted)))
+		}
+		if i%(1<<14) == 1<<14-1 && w.interrupted() != nil {
+			return nil
 		}
 	}
 	return ends

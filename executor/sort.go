@@ -16,7 +16,7 @@ func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, worke
 		columns = columns.With(key.Var)
 	}
 	var parts states[*sorting]
-	all := parts.add(x.newSorting(columns.List(), op))
+	all := parts.add(x.newSorting(ctx, columns.List(), op))
 	defer func() {
 		for _, part := range parts.all {
 			part.close()
@@ -24,7 +24,7 @@ func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, worke
 	}()
 	vars := all.rows.Vars
 	err := x.chain(ctx, n.Input, n, func(w *worker) sink {
-		t := &topRows{w: w, sorting: parts.add(x.newSorting(vars, op))}
+		t := &topRows{w: w, sorting: parts.add(x.newSorting(ctx, vars, op))}
 		t.out = w.newOutput(columns, nil, t.add)
 		return t.push
 	})
@@ -88,7 +88,9 @@ func (t *topRows) add(in *batch.Batch) error {
 	if len(order) > t.rows.Len*3/4 {
 		order = t.w.rank(t.rows, order, t.op.Keys, limit)[:limit]
 	}
-	t.rows.Keep(order)
+	if t.rows.Keep(order); t.w.interrupted() != nil {
+		return t.w.interrupted()
+	}
 	t.cut, t.cutID = true, t.rows.Col(t.op.Keys[0].Var)[limit-1]
 	t.cutValue = t.w.decoder.Comparable(t.cutID)
 	return t.w.decoder.Flush()

@@ -1,6 +1,7 @@
 package executor
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -25,15 +26,22 @@ type sorting struct {
 // maxRuns is how many runs are merged at once.
 const maxRuns = 64
 
-func (x *Execution) newSorting(vars []plan.Var, op *plan.Sort) *sorting {
-	return &sorting{x: x, op: op, rows: batch.NewTable(vars), account: x.budget.Open()}
+func (x *Execution) newSorting(ctx context.Context, vars []plan.Var, op *plan.Sort) *sorting {
+	s := &sorting{x: x, op: op, rows: batch.NewTable(vars), account: x.budget.Open()}
+	s.rows.Stop = stopper(ctx)
+	return s
 }
 
 func (s *sorting) close() {
 	for _, run := range s.runs {
 		run.Close()
 	}
-	s.rows, s.runs = batch.NewTable(s.rows.Vars), nil
+	s.runs = nil
+	s.forgetRows()
+}
+
+func (s *sorting) forgetRows() {
+	s.rows = &batch.Table{Vars: s.rows.Vars, Cols: make([][]id, len(s.rows.Vars)), Stop: s.rows.Stop}
 	s.account.Hold(0)
 }
 
@@ -55,6 +63,9 @@ func (s *sorting) makeRoom(w *worker) error {
 }
 
 func (s *sorting) sortRows(w *worker) error {
+	if err := w.interrupted(); err != nil {
+		return err
+	}
 	if s.beforeSort != nil {
 		s.beforeSort(s.rows)
 	}
@@ -71,7 +82,7 @@ func (s *sorting) sortRows(w *worker) error {
 	if w.decoder.Fail(w.interrupted()); w.decoder.Flush() == nil {
 		s.rows.Keep(order)
 	}
-	return w.decoder.Flush()
+	return cmp.Or(w.decoder.Flush(), w.interrupted())
 }
 
 func (s *sorting) newRun() *spill.File {
@@ -95,8 +106,7 @@ func (s *sorting) spill(w *worker) error {
 			return err
 		}
 	}
-	s.rows = batch.NewTable(s.rows.Vars)
-	s.account.Hold(0)
+	s.forgetRows()
 	return s.limitRuns(w, 2*maxRuns)
 }
 

@@ -3,6 +3,7 @@ package executor
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/radix"
 	"github.com/sluicedb/sluice/internal/budget"
 	"github.com/sluicedb/sluice/internal/builtin"
+	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/plan"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/pipeline"
@@ -44,6 +46,8 @@ func (w *worker) interrupted() error {
 	return nil
 }
 
+func stopper(ctx context.Context) func() bool { return func() bool { return ctx.Err() != nil } }
+
 // freeBytes is what the buffers of any ordinary chain take. It is not counted against the query's memory.
 const freeBytes = 16 << 20
 
@@ -69,7 +73,7 @@ func (w *worker) newBatch() *batch.Batch { return &batch.Batch{Cols: w.columns(0
 func (w *worker) compile(e *plan.Expr) *expr.Program {
 	if w.env == nil {
 		w.env = &expr.Env{Decoder: w.decoder, Buffers: &w.Buffers, Interrupted: w.interrupted, Builtins: builtin.Env{
-			Now: w.now, OnLimit: w.decoder.Fail,
+			Now: w.now, OnLimit: func(err error) { w.decoder.Fail(fmt.Errorf("%w: %w", fault.ErrLimit, err)) },
 			NewBlank: func() rdf.Term { return w.decoder.Term(w.terms.NewBlank()) },
 		}}
 	}
@@ -79,7 +83,7 @@ func (w *worker) compile(e *plan.Expr) *expr.Program {
 func (w *worker) sortRows(rows []int32, cols ...[]id) {
 	if w.sorter == nil {
 		w.sorter = sorters.Get().(*radix.Sorter)
-		w.sorter.Stop = func() bool { return w.ctx.Err() != nil }
+		w.sorter.Stop = stopper(w.ctx)
 	}
 	w.sorter.Sort(rows, cols...)
 }

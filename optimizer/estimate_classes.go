@@ -70,31 +70,63 @@ func (s *search) byClasses(i int, after plan.Set) float64 {
 	return max(m.mean(&profile.PerMember), 1e-6) / max(profile.Triples, 1)
 }
 
+// maxPassing is the share of rows that an entity filter may pass and still be worth its cost.
+const maxPassing = 0.6
+
+// passing returns the share of a plan's rows that an entity filter on v would pass, or 1 if none would be used.
+// predicates are those that the rest of v's star needs.
+func (s *search) passing(v plan.Var, done plan.Set) (share float64, predicates []plan.ID) {
+	if s.classes == nil || !s.settings.Uses(tuning.EntityFilter) {
+		return 1, nil
+	}
+	var passes [classes.Max]float32
+	for n := range s.classes.All {
+		passes[n] = 1
+	}
+	for i, pat := range s.patterns {
+		if s.facts[i].plain && pat.slots[subjectAt].Var == v && !done.Has(plan.Var(i)) && len(predicates) < maxArms {
+			predicates = append(predicates, pat.sources[0].key[predicateAt])
+			for n, each := range s.profile(i).PerMember[:len(s.classes.All)] {
+				if each == 0 {
+					passes[n] = 0
+				}
+			}
+		}
+	}
+	var m mixture
+	if len(predicates) == 0 || !s.mixtureOf(v, done, &m) {
+		return 1, nil
+	}
+	if share = m.mean(&passes); share*s.favour() > maxPassing {
+		return 1, nil
+	}
+	return share, predicates
+}
+
+// probesOf returns how many of a plan's rows are left to search the index for pattern i, after entity filtering.
+func (s *search) probesOf(from *partial, i int) float64 {
+	v := s.patterns[i].slots[subjectAt].Var
+	if s.classes == nil || from.rows < 2000 || !s.facts[i].plain || !from.bound.Has(v) || s.in.certain.Has(v) {
+		return from.rows
+	}
+	key := estimateKey{-1, int(v), smallestOf(s.facts[i].others[subjectAt].Intersect(from.done)).Hash()}
+	share, known := s.estimates[key]
+	if !known {
+		share, _ = s.passing(v, from.done)
+		s.remember(key, share)
+	}
+	return from.rows * share
+}
+
 // filterEntities drops, before any join on it, each value of a newly bound variable whose class lacks a predicate
 // that the rest of its star needs.
 func (b *joinBuilder) filterEntities(step *partial) {
-	if b.classes == nil || !b.settings.Uses(tuning.EntityFilter) || b.stream.rows < 256*b.favour() {
+	if b.stream.rows < 256*b.favour() {
 		return
 	}
 	for v := range step.bound.Minus(step.before.bound).All() {
-		var predicates []plan.ID
-		for i, pat := range b.patterns {
-			if b.facts[i].plain && pat.slots[subjectAt].Var == v && !step.done.Has(plan.Var(i)) {
-				predicates = append(predicates, pat.sources[0].key[predicateAt])
-			}
-		}
-		var m mixture
-		if len(predicates) == 0 || !b.mixtureOf(v, step.done, &m) {
-			continue
-		}
-		op := &plan.EntityFilter{Var: v, Predicates: predicates, Filter: b.classes.Filter(predicates)}
-		var passes [classes.Max]float32
-		for n := range passes {
-			if op.Filter.Passes(n) {
-				passes[n] = 1
-			}
-		}
-		if share := m.mean(&passes); share*b.favour() < 0.6 && (len(predicates) > 1 || !b.hashesNext(step, v) || b.settings.Eager) {
+		if share, predicates := b.passing(v, step.done); predicates != nil && (b.settings.Eager || !b.hashesNext(step, v)) {
+			op := &plan.EntityFilter{Var: v, Predicates: predicates, Filter: b.classes.Filter(predicates)}
 			b.stream = b.stream.then(op, b.stream.rows*share, b.stream.rows*costCopy)
 		}
 	}
@@ -104,7 +136,8 @@ func (b *joinBuilder) filterEntities(step *partial) {
 func (b *joinBuilder) hashesNext(step *partial, v plan.Var) bool {
 	for _, next := range b.steps {
 		if next.before == step {
-			return next.algorithm == byHash && b.patterns[next.pattern].vars.Has(v) || next.algorithm == byIntersection && next.hashed != 0
+			return (next.algorithm == byHash || next.algorithm == byStar) && b.patterns[next.pattern].vars.Has(v) ||
+				next.algorithm == byIntersection && next.hashed != 0
 		}
 	}
 	return false

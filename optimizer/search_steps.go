@@ -168,6 +168,9 @@ func (b *beam) offerJoins(from *partial, i int) {
 		}
 		// Probes that agree in a first key are near each other, whatever their second.
 		near := from.order.whole && slices.Contains(keys, from.order.by[0])
+		if left := b.probesOf(from, i); left < probes {
+			tests, probes = tests+probes*costProbe, left
+		}
 		add(byLookup, order, 0, costLookup(probes, searched, sorted, near)+tests)
 	}
 }

@@ -118,9 +118,6 @@ func (c *Classes) Filter(predicates []id) *Filter {
 	return f
 }
 
-// Passes reports whether the members of a class pass.
-func (f *Filter) Passes(class int) bool { return f.passes[class] != 0 }
-
 // Select returns, in rows, the positions of the IDs that pass.
 func (f *Filter) Select(ids []id, rows []int32) []int32 {
 	n := 0

@@ -13,10 +13,14 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/internal/fetch"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql/results"
 )
+
+// maxSolutionBytes keeps an endless term from filling the memory.
+const maxSolutionBytes = 128 << 20
 
 // Call is one SERVICE pattern.
 type Call struct {
@@ -47,14 +51,22 @@ func (c *Call) Ask(ctx context.Context, endpoint string, given [][]rdf.Term, use
 	if format != results.JSON && format != results.XML {
 		return fmt.Errorf("the answer is %q, and not SPARQL results in JSON or XML", response.Header.Get("Content-Type"))
 	}
-	reader, err := results.NewReader(response.Body, format)
+	body := &io.LimitedReader{R: response.Body, N: maxSolutionBytes}
+	reader, err := results.NewReader(body, format)
 	if err != nil {
 		return err
 	}
 	if _, isBoolean := reader.Boolean(); isBoolean {
 		return errors.New("the answer is a boolean, and not solutions")
 	}
-	return c.read(reader, rowVar, len(given), use)
+	err = c.read(reader, rowVar, len(given), func(row int, wanted []rdf.Term) error {
+		body.N = maxSolutionBytes
+		return use(row, wanted)
+	})
+	if err != nil && body.N == 0 {
+		return fault.Limit("one solution of the answer has more than %d MiB", maxSolutionBytes>>20)
+	}
+	return err
 }
 
 // query returns the text to send, and the variable that numbers the given rows, if any. Rows are matched

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"sync"
 
+	"github.com/sluicedb/sluice/internal/fault"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -99,7 +100,7 @@ func (w *Writer) Write(row []rdf.Term) error {
 	}
 	e.rows++
 	if e.fault != nil {
-		w.err = fmt.Errorf("cannot write ?%s of row %d as %s: %w", w.vars[at], e.rows, w.format, e.fault)
+		w.err = fmt.Errorf("%w: cannot write ?%s of row %d as %s: %w", fault.ErrInvalid, w.vars[at], e.rows, w.format, e.fault)
 		return w.err
 	}
 	if len(e.buf) >= flushAt {

@@ -13,6 +13,8 @@ type Table struct {
 	Len  int
 	// Reserve is how many rows to make room for at once.
 	Reserve int
+	// Stop, if it is set, is asked during long copies. Once it says so, the cells are of no more use.
+	Stop func() bool
 }
 
 // NewTable returns an empty table.
@@ -24,6 +26,8 @@ func (t *Table) Col(v plan.Var) []ID {
 	t.Cols[i] = t.padded(i, t.Len)
 	return t.Cols[i]
 }
+
+func (t *Table) stopped() bool { return t.Stop != nil && t.Stop() }
 
 // Has reports whether the column of a variable is there.
 func (t *Table) Has(v plan.Var) bool { return t.Cols[slices.Index(t.Vars, v)] != nil }
@@ -54,9 +58,10 @@ func (t *Table) add(n int, col func(i int) []ID) {
 		if more := col(i); more != nil {
 			have := t.padded(i, t.Len)
 			if cap(have)-len(have) < n {
-				have = slices.Grow(have, max(n, len(have), t.Reserve)) // append grows large slices by only a quarter
+				have = Grow(have, len(have)+max(n, len(have), t.Reserve), t.stopped)
 			}
-			t.Cols[i] = append(have, more...)
+			t.Cols[i] = have[:len(have)+n]
+			copyUnless(t.stopped, t.Cols[i][len(have):], more[:n])
 		} else if t.Cols[i] != nil {
 			t.Cols[i] = t.padded(i, t.Len+n)
 		}
@@ -74,7 +79,7 @@ func (t *Table) AddTable(other *Table) { t.add(other.Len, func(i int) []ID { ret
 func (t *Table) Keep(rows []int32) {
 	for i, col := range t.Cols {
 		if col != nil {
-			t.Cols[i] = Gather(make([]ID, len(rows)), col, rows)
+			t.Cols[i] = GatherAll(col, rows, t.stopped)
 		}
 	}
 	t.Len = len(rows)

@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"cmp"
 	"time"
 
 	"github.com/sluicedb/sluice/algebra"
@@ -95,15 +94,11 @@ func compare(a, b id, results *[4]id) id {
 			return results[0]
 		}
 		return results[1]
-	case tag != b.Tag():
-		return pending
 	}
-	x, _, ok := a.Time()
-	y, _, _ := b.Time()
-	if !ok {
-		return pending
+	if order, ok := compareInline(a, b); ok {
+		return [...]id{results[1], results[0], results[2]}[1+order]
 	}
-	return [...]id{results[1], results[0], results[2]}[1+cmp.Compare(x, y)]
+	return pending
 }
 
 func membership(found, absent id) kernel {

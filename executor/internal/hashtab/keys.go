@@ -23,7 +23,11 @@ type Index interface {
 
 // Keys numbers distinct keys from 0, in the order in which they are inserted.
 type Keys struct {
-	Cols  [][]id // the keys, by number
+	Cols [][]id // the keys, by number
+	// Stop, if it is set, is asked while a large table grows. Once it says so, the table stays as it is,
+	// and must get no more than another batch.
+	Stop func() bool
+
 	count int
 	slots []slot
 	shift uint
@@ -61,8 +65,16 @@ func NewKeys(width, room int) *Keys {
 // Len returns the number of keys.
 func (k *Keys) Len() int { return k.count }
 
-// Bytes returns the memory that the table takes, or will once it next grows.
-func (k *Keys) Bytes() int64 { return int64(len(k.slots)) * int64(16+4*len(k.Cols)) * 3 / 2 }
+// Bytes returns the memory that the table takes.
+func (k *Keys) Bytes() int64 { return int64(len(k.slots)) * int64(16+4*len(k.Cols)) }
+
+// PeakBytes returns the most memory that it can take while one more batch is inserted.
+func (k *Keys) PeakBytes() int64 {
+	if 2*(k.count+batch.Max) > len(k.slots) {
+		return 3 * k.Bytes() // the old arrays and the new
+	}
+	return k.Bytes()
+}
 
 // Reset empties the table.
 func (k *Keys) Reset() {
@@ -78,20 +90,33 @@ func (k *Keys) Reset() {
 }
 
 func (k *Keys) resize(room int) {
-	old, size := k.slots, bits.Len(uint(2*max(room, 4)-1))
-	k.slots, k.shift = huge.Make[slot](1<<size), uint(64-size)
-	for _, s := range old {
-		if s.number != 0 {
-			i := s.hash >> k.shift
-			for k.slots[i].number != 0 {
-				i = (i + 1) & uint64(len(k.slots)-1)
+	const chunk = 1 << 16
+	stopped := func() bool { return len(k.slots) >= chunk && k.Stop != nil && k.Stop() }
+	if stopped() {
+		return
+	}
+	size := bits.Len(uint(2*max(room, 4) - 1))
+	slots, shift := huge.Make[slot](1<<size), uint(64-size)
+	for old := range slices.Chunk(k.slots, chunk) {
+		if stopped() {
+			return
+		}
+		for _, s := range old {
+			if s.number != 0 {
+				i := s.hash >> (shift & 63)
+				for slots[i].number != 0 {
+					i = (i + 1) & uint64(len(slots)-1)
+				}
+				slots[i] = s
 			}
-			k.slots[i] = s
 		}
 	}
 	for i, col := range k.Cols {
-		k.Cols[i] = slices.Grow(col, max(len(k.slots)/2-len(col), 0))
+		if k.Cols[i] = batch.Grow(col, len(slots)/2+batch.Max*min(len(slots)/chunk, 1), stopped); stopped() {
+			return
+		}
 	}
+	k.slots, k.shift = slots, shift
 }
 
 func (k *Keys) holds(number int32, cols [][]id, row int) bool {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/huge"
 )
 
 type id = batch.ID
@@ -76,12 +77,14 @@ func (s *Sorter) Sort(rows []int32, cols ...[]id) {
 		return
 	}
 	for _, col := range slices.Backward(cols) {
-		if s.stopped(len(rows)) {
-			return
-		}
 		low, differing := col[rows[0]], id(0)
-		for _, row := range rows {
-			low, differing = min(low, col[row]), differing|(col[row]^col[rows[0]])
+		for part := range slices.Chunk(rows, chunk) {
+			if s.stopped(len(rows)) {
+				return
+			}
+			for _, row := range part {
+				low, differing = min(low, col[row]), differing|(col[row]^col[rows[0]])
+			}
 		}
 		for shift := uint(0); shift < 64 && differing>>shift != 0; shift += 32 {
 			s.sortHalf(rows, col, low, shift)
@@ -91,12 +94,19 @@ func (s *Sorter) Sort(rows []int32, cols ...[]id) {
 
 // sortHalf sorts by 32 bits of each cell's distance from low, which share a word with the row's number.
 func (s *Sorter) sortHalf(rows []int32, col []id, low id, shift uint) {
-	items := slices.Grow(s.items[:0], len(rows))[:len(rows)]
-	spare := slices.Grow(s.spare[:0], len(rows))[:len(rows)]
+	if s.stopped(len(rows)) {
+		return
+	}
+	if cap(s.items) < len(rows) {
+		s.items, s.spare = huge.Make[uint64](max(len(rows), batch.Max)), huge.Make[uint64](max(len(rows), batch.Max))
+	}
+	items, spare := s.items[:len(rows)], s.spare[:len(rows)]
 	var used uint64
 	for i, row := range rows {
 		items[i] = uint64(col[row]-low)>>shift<<32 | uint64(row)
-		used |= items[i]
+		if used |= items[i]; i%chunk == chunk-1 && s.stopped(len(rows)) {
+			return
+		}
 	}
 	used &^= 1<<32 - 1
 	first, end := bits.TrailingZeros64(used), bits.Len64(used)

@@ -50,14 +50,22 @@ type Set struct {
 
 // NewSet returns an empty Set for rows of a width. Long loops ask interrupted.
 func NewSet(b *budget.Budget, width, batchRows int, interrupted func() error) *Set {
-	return &Set{account: b.Open(), batchRows: batchRows, interrupted: interrupted, table: hashtab.NewKeys(width, 0)}
+	s := &Set{account: b.Open(), batchRows: batchRows, interrupted: interrupted}
+	s.restart(width)
+	return s
+}
+
+func (s *Set) restart(width int) {
+	s.table = hashtab.NewKeys(width, 0)
+	s.table.Stop = func() bool { return s.interrupted() != nil }
+	s.account.Hold(0)
 }
 
 // Add adds the first n rows of cols.
 func (s *Set) Add(cols [][]id, n int) error {
 	s.numbers = append(s.numbers[:0], make([]int32, n)...)
-	if s.table.Insert(cols, s.numbers); s.account.Fits(s.table.Bytes()) || s.table.Len() < minRows {
-		return nil
+	if s.table.Insert(cols, s.numbers); s.account.Fits(s.table.PeakBytes()) || s.table.Len() < minRows {
+		return s.interrupted()
 	}
 	return s.spill()
 }
@@ -79,8 +87,7 @@ func (s *Set) spill() error {
 			return err
 		}
 	}
-	s.table = hashtab.NewKeys(width, 0)
-	s.account.Hold(0)
+	s.restart(width)
 	return nil
 }
 
