@@ -50,14 +50,14 @@ func constant(op algebra.Op) *Results {
 // The streams may come from different stores. See [DB.ExecutePattern] for what becomes of them.
 func NestedLoopJoin(left, right *Results) *Results {
 	return combine(left, right, func(left, right algebra.Op) algebra.Op {
-		return &plan.Forced{Op: &algebra.Join{Left: left, Right: right}}
+		return &plan.Forced{Join: &algebra.Join{Left: left, Right: right}}
 	})
 }
 
 // HashJoin gives the same solutions as [NestedLoopJoin], from a hash table of the smaller side.
 func HashJoin(left, right *Results) *Results {
 	return combine(left, right, func(left, right algebra.Op) algebra.Op {
-		return &plan.Forced{Op: &algebra.Join{Left: left, Right: right}, Hash: true}
+		return &plan.Forced{Join: &algebra.Join{Left: left, Right: right}, Hash: true}
 	})
 }
 

@@ -50,8 +50,8 @@ type load struct {
 	triples, quads *sorter.Sorter
 }
 
-// BlankPrefix returns a start for labels that no blank node of s has.
-func (s *Snapshot) BlankPrefix() string {
+// blankPrefix returns a start for labels that no blank node of s has.
+func (s *Snapshot) blankPrefix() string {
 	if !s.dict.Has(dictionary.TagBlank.ID(0)) {
 		return "b"
 	}
@@ -59,7 +59,7 @@ func (s *Snapshot) BlankPrefix() string {
 }
 
 func (l *load) read(ctx context.Context, sources []ingest.Source, workers int, progress func(int64)) error {
-	prefix := l.from.BlankPrefix()
+	prefix := l.from.blankPrefix()
 	encoders := make([]quadEncoder, workers)
 	for i := range encoders {
 		encoders[i].encode = l.terms.Encoder()

@@ -29,7 +29,9 @@ func (p *planner) plan(n *node, in stream, g goal) stream {
 	case kindConjunction:
 		return p.conjunction(n, in, g)
 	case kindJoin:
-		return p.plan(n.children[1], p.plan(n.children[0], in, g.and(n.children[1].mentions)), g)
+		left := p.plan(n.children[0], in, g.and(n.children[1].mentions))
+		g.nestedLoop = true
+		return p.plan(n.children[1], left, g)
 	case kindUnion:
 		return fork(in, len(n.children), func(i int, in stream) stream { return p.plan(n.children[i], in, g) })
 	case kindTable:

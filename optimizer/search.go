@@ -229,6 +229,9 @@ func (b *beam) extend(from *partial) {
 
 // allows reports whether a join algorithm may be used.
 func (s *search) allows(join tuning.Join) bool {
+	if s.goal.nestedLoop {
+		return join == tuning.LookupJoin
+	}
 	return s.settings.Join == tuning.CheapestJoin || s.settings.Join == join
 }
 

@@ -20,9 +20,10 @@ type ordering struct {
 
 // goal is what the rest of the query wants from a node.
 type goal struct {
-	need  plan.Set // the variables that it reads
-	once  bool     // whether it ignores how often a solution occurs
-	limit float64  // how many solutions it reads, or 0 for all
+	need       plan.Set // the variables that it reads
+	once       bool     // whether it ignores how often a solution occurs
+	limit      float64  // how many solutions it reads, or 0 for all
+	nestedLoop bool     // whether patterns must be searched for each row
 	// Inside EXISTS, outer is the variables of the tested solution, which must be visible everywhere,
 	// and fixed is those of them that are always bound.
 	outer, fixed plan.Set

@@ -49,9 +49,8 @@ type From struct {
 	Request *Request
 }
 
-// Forced is Op, a Join or a LeftJoin, with its left side first and a given algorithm:
-// a hash join, or else a nested loop.
+// Forced is a join with its left side first and a given algorithm: a hash join, or else a nested loop.
 type Forced struct {
-	algebra.Op
+	*algebra.Join
 	Hash bool
 }
