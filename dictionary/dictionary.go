@@ -2,8 +2,10 @@ package dictionary
 
 import (
 	"encoding/binary"
+	"errors"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/sluicedb/sluice/internal/cache"
 	"github.com/sluicedb/sluice/internal/fault"
@@ -27,6 +29,8 @@ type shared struct {
 	cache    *cache.Cache
 	seed     uint64
 	hashMask uint64 // all ones; a test narrows it to force collisions
+	// damaged has the error of each damaged page, which is slow to learn and is asked for by each of its terms.
+	damaged sync.Map
 }
 
 // sequence is the terms of one tag: full pages, then the rest, which are stored one to a key.
@@ -168,10 +172,16 @@ func (d *Dictionary) getPage(tag Tag, number uint64, use func(data []byte) error
 }
 
 func (d *Dictionary) readPage(tag Tag, number uint64) (p *page, err error) {
+	if known, ok := d.damaged.Load(tag.ID(number)); ok {
+		return nil, known.(error)
+	}
 	err = d.getPage(tag, number, func(data []byte) error {
 		p, err = decodePage(data)
 		return err
 	})
+	if errors.Is(err, fault.ErrCorrupt) {
+		d.damaged.Store(tag.ID(number), err)
+	}
 	if err != nil {
 		return nil, err
 	}

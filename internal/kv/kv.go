@@ -1,6 +1,12 @@
 // Package kv is the seam between Sluice and the ordered key-value store under it.
 package kv
 
+import "errors"
+
+// ErrStopped is wrapped by the error of a write that failed inside a back end. Such a write may still be found,
+// as a whole, when the store is next opened.
+var ErrStopped = errors.New("to take more writes, the store must be opened again")
+
 // Reader reads keys. It is safe for concurrent use. Once the store is closed, calls fail with
 // fault.ErrClosed. The slices passed to a callback are valid only until it returns.
 type Reader interface {

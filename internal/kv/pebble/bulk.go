@@ -88,6 +88,9 @@ func (b *bulk) Commit() error {
 				return err
 			}
 		}
+		if err := b.store.room.ForFlush(); err != nil {
+			return err
+		}
 		// Earlier batches must not be less durable than the tables that follow them.
 		if err := b.store.db.Flush(); err != nil {
 			return err

@@ -2,6 +2,8 @@ package pebble
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -18,10 +20,22 @@ func (s *store) Compact(from, to []byte) error {
 		if bytes.Compare(from, to) >= 0 {
 			return nil
 		}
+		if err := s.room.ForFlush(); err != nil {
+			return err
+		}
+		s.compacting.Lock()
+		defer s.compacting.Unlock()
+		// Pebble's own retries of a failed compaction would keep this one waiting for ever.
+		ctx, cancel := context.WithCancelCause(s.failure.ctx)
+		defer cancel(nil)
+		s.guarded.setback.reset(cancel)
 		if err := s.stirLastLevel(from, to); err != nil {
 			return err
 		}
-		err := s.db.Compact(s.failure.ctx, from, to, false)
+		err := s.db.Compact(ctx, from, to, false)
+		if err != nil {
+			err = cmp.Or(context.Cause(ctx), err)
+		}
 		// Files are deleted in the background, and despite its name this only waits for that.
 		s.db.TestOnlyWaitForCleaning()
 		return err

@@ -1,6 +1,7 @@
 package pebble
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/kv"
 )
 
 // failure is the first error after which a store takes no more writes.
@@ -29,7 +31,7 @@ func newFailure() failure {
 
 func (f failure) set(cause error) {
 	if cause != nil {
-		f.end(fmt.Errorf("the store takes no more writes until it is opened again: %w", cause))
+		f.end(fmt.Errorf("%w: %w", kv.ErrStopped, cause))
 	}
 }
 
@@ -37,12 +39,14 @@ func (f failure) err() error { return context.Cause(f.ctx) }
 
 // guardedFS is the disk as the writer sees it. When a write to its log or manifest fails, Pebble panics or
 // exits, and when a flush fails it tries for ever. So from the first failure on, the folder is left as a crash
-// would leave it, and Pebble goes on in memory, where it can serve reads and close.
+// would leave it, and Pebble goes on in memory, where it can serve reads and close. Only the failure of
+// a compaction is passed on, since Pebble gets over that.
 type guardedFS struct {
 	vfs.FS
 	spare     *vfs.MemFS // the files made since the failure, by their base names
 	failure   failure
 	deferSync atomic.Bool // while set, a log is written but not synced
+	setback   setback
 }
 
 // compactionPause slows Pebble's retries of a compaction that cannot succeed.
@@ -63,16 +67,27 @@ func (g *guardedFS) change(f func() error) bool {
 }
 
 func (g *guardedFS) Create(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	// A flush is small enough for memory, and no other table is.
+	if isTable(name) && !strings.Contains(string(category), "flush") {
+		return g.createCompacted(name, category)
+	}
 	var file vfs.File
 	if g.change(func() (err error) { file, err = g.FS.Create(name, category); return err }) {
 		return &guardedFile{File: file, fs: g, isLog: isLog(name), isTable: isTable(name)}, nil
 	}
-	// A flush is small enough for memory, and no other table is.
-	if isTable(name) && !strings.Contains(string(category), "flush") {
-		time.Sleep(compactionPause)
-		return nil, g.failure.err()
-	}
 	return g.spare.Create(g.PathBase(name), category)
+}
+
+func (g *guardedFS) createCompacted(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	if err := cmp.Or(g.failure.err(), g.setback.recent()); err != nil {
+		time.Sleep(compactionPause)
+		return nil, err
+	}
+	file, err := g.FS.Create(name, category)
+	if err != nil {
+		return nil, g.setback.set(err)
+	}
+	return &guardedFile{File: file, fs: g, isCompacted: true}, nil
 }
 
 func (g *guardedFS) Open(name string, options ...vfs.OpenOption) (vfs.File, error) {
@@ -117,11 +132,15 @@ type guardedFile struct {
 	vfs.File
 	fs             *guardedFS
 	isLog, isTable bool
+	isCompacted    bool
 	unsynced       bool
 }
 
 // change hides a failure from Pebble, except in a table, which it would go on to read.
 func (f *guardedFile) change(do func() error) error {
+	if f.isCompacted {
+		return f.fs.setback.set(do())
+	}
 	if f.fs.change(do) || !f.isTable {
 		return nil
 	}

@@ -32,10 +32,12 @@ type store struct {
 	db      *pebble.DB
 	options *pebble.Options
 	failure failure
+	room    *kv.Room
 	guarded *guardedFS // nil if read-only
 	pinned  *pinnedFS  // nil unless read-only
 
-	applying sync.Mutex // held while guarded.deferSync belongs to one batch
+	applying   sync.Mutex // held while guarded.deferSync belongs to one batch
+	compacting sync.Mutex // held while guarded.setback reports to one Compact
 
 	mu   sync.Mutex
 	open map[handle]struct{}
@@ -57,7 +59,7 @@ func open(disk vfs.FS, dir string, create, readOnly bool) (_ kv.Store, err error
 	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
 		dir = resolved
 	}
-	s := &store{dir: dir, failure: newFailure(), open: map[handle]struct{}{}}
+	s := &store{dir: dir, failure: newFailure(), room: kv.NewRoom(dir), open: map[handle]struct{}{}}
 	s.options = newOptions(s.failure)
 	s.options.ErrorIfNotExists, s.options.ReadOnly = !create, readOnly
 	if readOnly {
@@ -69,6 +71,9 @@ func open(disk vfs.FS, dir string, create, readOnly bool) (_ kv.Store, err error
 		// Pebble would leave its lock file in a folder that it refuses.
 		if found, err := pebble.Peek(dir, disk); !create && err == nil && !found.Exists {
 			return nil, fault.Corrupt("Pebble's manifest is missing")
+		}
+		if err := s.room.ForOpening(); err != nil {
+			return nil, err
 		}
 		s.guarded = guard(disk, s.failure)
 		s.options.FS = checkedFS{s.guarded}
@@ -148,6 +153,9 @@ func (s *store) release(h handle) {
 
 func (s *store) Apply(b *kv.Batch, durable bool) error {
 	return s.write(func() error {
+		if err := s.room.ForBatch(b); err != nil {
+			return err
+		}
 		native := s.db.NewBatch()
 		defer native.Close()
 		if err := b.Replay(batchWriter{native}); err != nil {

@@ -85,14 +85,17 @@ func (b *bulk) Commit() error {
 				return err
 			}
 		}
+		if err := b.store.room.ForFlush(); err != nil {
+			return err
+		}
 		// Ingested files bypass the log, and must not survive a crash that the writes before them do not.
-		if err := b.store.db.FlushWAL(true); err != nil {
+		if err := b.store.syncLog(); err != nil {
 			return err
 		}
 		opts := grocksdb.NewDefaultIngestExternalFileOptions()
 		defer opts.Destroy()
 		opts.SetMoveFiles(true)
-		return b.store.db.IngestExternalFile(b.files, opts)
+		return stopped(b.store.db.IngestExternalFile(b.files, opts))
 	})
 }
 

@@ -35,6 +35,9 @@ func readEdition(dir string) (e edition, err error) {
 
 // openWriter makes its own checks first, as RocksDB writes to the folder before it makes the same ones.
 func (s *store) openWriter(create bool) (err error) {
+	if err := freeAbandoned(s.dir); err != nil {
+		return err
+	}
 	if s.unlock, err = lockFolder(s.dir); err != nil {
 		return err
 	}
@@ -43,7 +46,10 @@ func (s *store) openWriter(create bool) (err error) {
 			return err
 		}
 	}
-	if s.db, err = grocksdb.OpenDb(s.general.db, s.dir); err != nil {
+	if err := s.room.ForOpening(); err != nil {
+		return err
+	}
+	if s.db, err = grocksdb.OpenDb(s.general.db, unusedName(s.dir)); err != nil {
 		return err
 	}
 	return os.RemoveAll(filepath.Join(s.dir, stagingDir)) // left by a crash

@@ -5,9 +5,8 @@
 package rocks
 
 import (
-	"fmt"
-	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/linxGnu/grocksdb"
 
@@ -18,18 +17,23 @@ import (
 // Name identifies this back end in a store's marker file.
 const Name = "rocksdb"
 
+const memtableBytes = 16 << 20
+
 type store struct {
 	reader
 	dir      string
 	readOnly bool
 	unlock   func() // nil if read-only
 	gate     kv.Gate
+	room     *kv.Room
 	db       *grocksdb.DB
 	cache    *grocksdb.Cache
 	packed   options // for tables whose values do not compress
 	general  options
 	durable  *grocksdb.WriteOptions
 	deferred *grocksdb.WriteOptions
+
+	failure atomic.Pointer[error] // the last one of a log
 
 	mu   sync.Mutex
 	open map[handle]struct{}
@@ -52,14 +56,20 @@ func newOptions(cache *grocksdb.Cache, compression grocksdb.CompressionType) opt
 	db.SetBlockBasedTableFactory(table)
 	db.SetCompression(compression)
 	db.SetLevelCompactionDynamicLevelBytes(true)
-	db.SetWriteBufferSize(16 << 20)
+	db.SetWriteBufferSize(memtableBytes)
 	db.SetMaxOpenFiles(-1) // a read-only opener must keep the files that the writer deletes
 	db.SetMaxFileOpeningThreads(1)
-	db.SetInfoLogLevel(grocksdb.WarnInfoLogLevel)
+	// A warning that a full disk cannot take fails an assertion in RocksDB 7.8. This leaves only LOG's header.
+	db.SetInfoLogLevel(grocksdb.FatalInfoLogLevel + 1)
 	db.SetKeepLogFileNum(2)
 	db.SetStatsDumpPeriodSec(0)
 	// The default mode drops everything after a damaged record in silence.
 	db.SetWALRecoveryMode(grocksdb.TolerateCorruptedTailRecordsRecovery)
+	// By default every table names the host that wrote it. Only a string can set this.
+	if unnamed, err := grocksdb.GetOptionsFromString(db, "db_host_id="); err == nil {
+		db.Destroy()
+		db = unnamed
+	}
 	return options{db, table}
 }
 
@@ -68,6 +78,7 @@ func Open(dir string, create, readOnly bool) (kv.Store, error) {
 	s := &store{
 		dir:      dir,
 		readOnly: readOnly,
+		room:     kv.NewRoom(dir),
 		cache:    grocksdb.NewLRUCache(32 << 20),
 		durable:  grocksdb.NewDefaultWriteOptions(),
 		deferred: grocksdb.NewDefaultWriteOptions(),
@@ -82,29 +93,14 @@ func Open(dir string, create, readOnly bool) (kv.Store, error) {
 	var err error
 	if readOnly {
 		err = s.openReader()
-	} else {
-		err = s.openWriter(create)
+	} else if err = s.openWriter(create); err == nil {
+		err = s.leaveSequenceZero()
 	}
 	if err != nil {
 		_ = s.Close()
-		return nil, classify(err)
+		return nil, classifyOpening(err)
 	}
 	return s, nil
-}
-
-var errLocked = fmt.Errorf("%w: it is already open for writing", fault.ErrLocked)
-
-// classify gives RocksDB's errors, which the C interface reduces to text, an identity again.
-func classify(err error) error {
-	switch {
-	case err == nil:
-		return nil
-	case strings.HasPrefix(err.Error(), "Corruption"):
-		return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
-	case strings.Contains(err.Error(), "While lock file"), strings.Contains(err.Error(), "lock hold by"):
-		return errLocked
-	}
-	return err
 }
 
 // call runs f unless the store is closed, and keeps it open meanwhile.
@@ -145,15 +141,18 @@ func (s *store) release(h handle) {
 
 func (s *store) Apply(b *kv.Batch, durable bool) error {
 	return s.write(func() error {
+		if err := s.room.ForBatch(b); err != nil {
+			return err
+		}
 		native := grocksdb.NewWriteBatch()
 		defer native.Destroy()
 		if err := b.Replay(batchWriter{native}); err != nil {
 			return err
 		}
 		if durable {
-			return s.db.Write(s.durable, native)
+			return s.log(s.durable, native)
 		}
-		return s.db.Write(s.deferred, native)
+		return s.log(s.deferred, native)
 	})
 }
 
@@ -162,40 +161,61 @@ type batchWriter struct{ batch *grocksdb.WriteBatch }
 func (w batchWriter) Put(key, value []byte) error { w.batch.Put(key, value); return nil }
 func (w batchWriter) Delete(key []byte) error     { w.batch.Delete(key); return nil }
 
+const failuresProperty = "rocksdb.background-errors"
+
 func (s *store) Compact(from, to []byte) error {
 	return s.write(func() error {
+		if err := s.room.ForFlush(); err != nil {
+			return err
+		}
+		if err := s.syncLog(); err != nil {
+			return err
+		}
+		before, _ := s.db.GetIntProperty(failuresProperty)
 		options := grocksdb.NewCompactRangeOptions()
 		defer options.Destroy()
 		// The last level holds what was deleted but still in a snapshot when it was last compacted.
 		options.SetBottommostLevelCompaction(grocksdb.KForceOptimized)
 		s.db.CompactRangeOpt(grocksdb.Range{Start: from, Limit: to}, options)
-		// Compaction reports nothing through the C interface; a failure shows in the next write.
-		empty := grocksdb.NewWriteBatch()
-		defer empty.Destroy()
-		return s.db.Write(s.durable, empty)
+		// Compaction reports nothing through the C interface. A grave failure shows in the next write.
+		if err := s.syncLog(); err != nil {
+			return err
+		}
+		if after, _ := s.db.GetIntProperty(failuresProperty); after > before {
+			return errCompaction
+		}
+		return nil
 	})
 }
 
-func (s *store) Close() error {
+func (s *store) Close() (err error) {
 	s.gate.Shut(func() {
 		for h := range s.open {
 			h.free()
 		}
 		s.open = nil
-		if s.db != nil {
-			s.db.Close()
+		if s.hasFailedLog() {
+			err = s.abandon()
+		} else {
+			s.free()
 		}
-		if s.unlock != nil {
-			s.unlock()
-		}
-		s.options.Destroy()
-		s.durable.Destroy()
-		s.deferred.Destroy()
-		for _, o := range []options{s.packed, s.general} {
-			o.db.Destroy()
-			o.table.Destroy()
-		}
-		s.cache.Destroy()
 	})
-	return nil
+	return err
+}
+
+func (s *store) free() {
+	if s.db != nil {
+		s.db.Close()
+	}
+	if s.unlock != nil {
+		s.unlock()
+	}
+	s.options.Destroy()
+	s.durable.Destroy()
+	s.deferred.Destroy()
+	for _, o := range []options{s.packed, s.general} {
+		o.db.Destroy()
+		o.table.Destroy()
+	}
+	s.cache.Destroy()
 }

@@ -1,0 +1,221 @@
+package sluice
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+const aloneVariable = "SLUICE_TEST_ALONE"
+
+// alone runs the calling test again in a process of its own, and reports whether this is that process.
+// With a namespace of mounts, whatever the test mounts ends with it.
+func alone(t *testing.T, namespaces uintptr) bool {
+	if os.Getenv(aloneVariable) != "" {
+		return true
+	}
+	command := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$", "-test.v", "-test.timeout=2m",
+		fmt.Sprint("-test.short=", testing.Short()))
+	command.Env = append(os.Environ(), aloneVariable+"=1")
+	command.SysProcAttr = &syscall.SysProcAttr{Unshareflags: namespaces}
+	output, err := command.CombinedOutput()
+	if _, ran := errors.AsType[*exec.ExitError](err); err != nil && !ran && namespaces != 0 {
+		t.Skipf("this process may not mount a disk: %v", err)
+	}
+	require.NoError(t, err, "%s", output)
+	t.Logf("%s", output)
+	return false
+}
+
+// smallDisk is a file system of its own, in memory.
+type smallDisk string
+
+func mountSmallDisk(t *testing.T) smallDisk {
+	dir := t.TempDir()
+	if err := syscall.Mount("tmpfs", dir, "tmpfs", 0, "size=48m"); err != nil {
+		t.Skipf("this process may not mount a disk: %v", err)
+	}
+	t.Cleanup(func() { require.NoError(t, syscall.Unmount(dir, 0), "a file is still open") })
+	return smallDisk(dir)
+}
+
+func (d smallDisk) path(name string) string { return filepath.Join(string(d), name) }
+
+// fill leaves so many bytes free, until the function that it returns is called.
+func (d smallDisk) fill(t *testing.T, free int64) (empty func()) {
+	var disk syscall.Statfs_t
+	require.NoError(t, syscall.Statfs(string(d), &disk))
+	require.NoError(t, os.WriteFile(d.path("ballast"), make([]byte, int64(disk.Bavail)*disk.Bsize-free), 0o666))
+	return func() { require.NoError(t, os.Remove(d.path("ballast"))) }
+}
+
+// A largeWork needs over a megabyte of disk, in a store that prepareLargeWork has filled.
+type largeWork struct {
+	adds []rdf.Quad
+	run  func(t *testing.T, db *DB, dir string) error
+}
+
+func largeWorks() map[string]largeWork {
+	more := noise(1, 2000, 120)
+	return map[string]largeWork{
+		"commit": {more, func(t *testing.T, db *DB, _ string) error {
+			_, err := db.Transact(t.Context(), func(tx *Tx) error { return tx.Assert(more...) })
+			return err
+		}},
+		"load": {more, func(t *testing.T, db *DB, _ string) error {
+			_, err := db.Load(t.Context(), source(more))
+			return err
+		}},
+		"fold": {nil, func(t *testing.T, db *DB, _ string) error { return db.Compact(t.Context()) }},
+		"backup": {nil, func(t *testing.T, db *DB, dir string) error {
+			err := db.Backup(t.Context(), dir+".copy")
+			if err != nil {
+				require.NoDirExists(t, dir+".copy")
+			}
+			return errors.Join(err, os.RemoveAll(dir+".copy"))
+		}},
+		"spill": {nil, func(t *testing.T, db *DB, _ string) error {
+			query := "SELECT * { ?s :km ?km VALUES ?n { " + repeated(30, "%[1]s", " ") + " } } ORDER BY ?km ?n"
+			all, err := ask(t, db, query, QueryMemory(1<<20)).Collect()
+			if err == nil {
+				require.Len(t, all, 30*6000)
+			}
+			return err
+		}},
+	}
+}
+
+// prepareLargeWork makes a store with tables, a log and an overlay.
+func prepareLargeWork(t *testing.T) (dir string, quads []rdf.Quad) {
+	dir, quads = t.TempDir(), noise(0, 2000, 120)
+	r := rand.New(rand.NewPCG(2, 0))
+	for i := range 6000 {
+		quads = append(quads, fact(fmt.Sprint("n", i), "km", rdf.Int(r.Int64N(1<<56))))
+	}
+	db := onDisk(t, dir)
+	load(t, db, quads[:4000])
+	change(t, db, quads[4000:], nil)
+	require.NoError(t, db.Close())
+	return dir, quads
+}
+
+func requireHolds(t *testing.T, db *DB, parts ...[]rdf.Quad) {
+	t.Helper()
+	got, n := quadsOf(t, db), 0
+	for _, part := range parts {
+		for _, q := range part {
+			if n++; !got[q] {
+				t.Fatalf("%.100v is lost", q)
+			}
+		}
+	}
+	require.Equal(t, n, len(got))
+	require.NoError(t, db.Check(t.Context()))
+}
+
+func TestAFullDiskFailsTheWorkAndTheStoreGoesOnOnceThereIsRoom(t *testing.T) {
+	if !alone(t, syscall.CLONE_NEWNS) {
+		return
+	}
+	origin, quads := prepareLargeWork(t)
+	for name, work := range largeWorks() {
+		t.Run(name, func(t *testing.T) {
+			disk := mountSmallDisk(t)
+			dir := disk.path("store")
+			require.NoError(t, os.CopyFS(dir, os.DirFS(origin)))
+			db := onDisk(t, dir)
+			for _, free := range []int64{0, 100 << 10, 1 << 20} {
+				empty := disk.fill(t, free)
+				err := work.run(t, db, dir)
+				require.Error(t, err, "with %d bytes free", free)
+				if name != "fold" { // RocksDB does not say why a compaction failed
+					require.ErrorIs(t, err, syscall.ENOSPC)
+				}
+				requireHolds(t, db, quads)
+				empty()
+			}
+			require.NoError(t, work.run(t, db, dir))
+			last := ring(1)[:1]
+			change(t, db, last, nil)
+			require.NoError(t, db.Close())
+			requireHolds(t, onDisk(t, dir), quads, work.adds, last)
+		})
+	}
+
+	t.Run("closing and opening", func(t *testing.T) {
+		disk := mountSmallDisk(t)
+		dir := disk.path("store")
+		require.NoError(t, os.CopyFS(dir, os.DirFS(origin)))
+		for _, free := range []int64{0, 4 << 10, 12 << 10, 40 << 10} {
+			db, last := onDisk(t, dir), noise(uint64(free+2), 30, 120)
+			change(t, db, last, nil)
+			quads = append(quads, last...)
+			empty := disk.fill(t, free)
+			if err := db.Close(); err != nil {
+				require.ErrorIs(t, err, syscall.ENOSPC)
+			}
+			fresh := disk.path(fmt.Sprint("new", free))
+			for _, dir := range []string{dir, fresh} {
+				if db, err := Open(dir); err != nil {
+					require.ErrorIs(t, err, syscall.ENOSPC, "with %d bytes free", free)
+				} else if err := db.Close(); err != nil {
+					require.ErrorIs(t, err, syscall.ENOSPC)
+				}
+			}
+			reader := onDisk(t, dir, ReadOnly())
+			requireHolds(t, reader, quads)
+			require.NoError(t, reader.Close())
+			empty()
+			require.NoError(t, storeIn(t, fresh).Close())
+		}
+		requireHolds(t, onDisk(t, dir), quads)
+	})
+}
+
+// A limit on the size of files cannot be foreseen, so here the writes fail inside the back end.
+func TestAWriteThatFailsHalfwayLosesNothing(t *testing.T) {
+	if !alone(t, 0) {
+		return
+	}
+	signal.Ignore(syscall.SIGXFSZ)
+	var usual syscall.Rlimit
+	require.NoError(t, syscall.Getrlimit(syscall.RLIMIT_FSIZE, &usual))
+	origin, quads := prepareLargeWork(t)
+	for name, work := range largeWorks() {
+		t.Run(name, func(t *testing.T) {
+			for _, size := range []uint64{0, 100, 10 << 10} {
+				dir := copyOf(t, origin)
+				db := onDisk(t, dir)
+				require.NoError(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: size, Max: usual.Max}))
+				failure := work.run(t, db, dir)
+				require.NoError(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &usual))
+				require.Error(t, failure, "with files of %d bytes", size)
+				require.NotErrorIs(t, failure, ErrCorrupt)
+				requireHolds(t, db, quads)
+
+				if err := work.run(t, db, dir); err != nil {
+					require.ErrorIs(t, err, kv.ErrStopped)
+					require.ErrorContains(t, failure, "the store must be opened again")
+					require.Contains(t, []string{"commit", "fold"}, name)
+					require.NoError(t, db.Close())
+					db = onDisk(t, dir)
+					requireHolds(t, db, quads)
+					require.NoError(t, work.run(t, db, dir))
+				}
+				require.NoError(t, db.Close())
+				requireHolds(t, onDisk(t, dir, ReadOnly()), quads, work.adds)
+			}
+		})
+	}
+}

@@ -1,0 +1,96 @@
+//go:build cgo
+
+package rocks
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+
+	"github.com/linxGnu/grocksdb"
+)
+
+// Once a write to its log has failed, RocksDB 7.8 fails an assertion whenever it touches that log again, as it
+// does to flush and to close. Debian builds it with assertions, so the process would end. Only a write is safe,
+// since RocksDB refuses it first. So a write precedes whatever may flush, and such a database is not closed.
+
+// log writes a batch, and notes whether the log has failed.
+func (s *store) log(options *grocksdb.WriteOptions, batch *grocksdb.WriteBatch) error {
+	err := stopped(s.db.Write(options, batch))
+	if err != nil && strings.Contains(err.Error(), ".log: ") {
+		s.failure.Store(&err)
+	}
+	return err
+}
+
+// syncLog makes all earlier writes durable.
+func (s *store) syncLog() error {
+	empty := grocksdb.NewWriteBatch()
+	defer empty.Destroy()
+	return s.log(s.durable, empty)
+}
+
+// hasFailedLog asks again, because RocksDB may have resumed with a new log.
+func (s *store) hasFailedLog() bool { return s.failure.Load() != nil && s.syncLog() != nil }
+
+// abandoned is what this process has not been able to close.
+var abandoned struct {
+	sync.Mutex
+	resuming []*store       // each still holds its folder
+	names    map[string]int // how often each folder was given up
+}
+
+// abandon takes the place of closing.
+func (s *store) abandon() error {
+	abandoned.Lock()
+	defer abandoned.Unlock()
+	if cause := *s.failure.Load(); errors.Is(cause, syscall.ENOSPC) {
+		// RocksDB will write to the folder again as soon as there is room, and nothing can call that off.
+		abandoned.resuming = append(abandoned.resuming, s)
+		return fmt.Errorf("the store stays locked until this process opens it again or ends: %w", cause)
+	}
+	s.db.CancelAllBackgroundWork(true)
+	if abandoned.names == nil {
+		abandoned.names = map[string]int{}
+	}
+	abandoned.names[filepath.Clean(s.dir)]++
+	defer s.unlock()
+	return os.Remove(filepath.Join(s.dir, "LOCK"))
+}
+
+// unusedName returns a name for dir that no abandoned database has. RocksDB tells its locks apart by name.
+func unusedName(dir string) string {
+	abandoned.Lock()
+	defer abandoned.Unlock()
+	dir = filepath.Clean(dir)
+	return dir + strings.Repeat("/.", abandoned.names[dir])
+}
+
+// freeAbandoned closes the databases that have resumed. It fails if one that holds dir has not.
+func freeAbandoned(dir string) (err error) {
+	abandoned.Lock()
+	defer abandoned.Unlock()
+	var left []*store
+	for _, s := range abandoned.resuming {
+		cause := s.syncLog()
+		if cause == nil {
+			s.free()
+			continue
+		}
+		if left = append(left, s); sameFolder(dir, s.dir) {
+			err = cause
+		}
+	}
+	abandoned.resuming = left
+	return err
+}
+
+func sameFolder(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}
