@@ -63,6 +63,18 @@ func TestLongChains(t *testing.T) {
 	}
 }
 
+func TestLengthLimit(t *testing.T) {
+	longest := "ASK {} #" + strings.Repeat("a", 64<<20-8)
+	_, err := sparql.ParseQuery(longest)
+	require.NoError(t, err)
+	_, queryErr := sparql.ParseQuery(longest + "a")
+	_, updateErr := sparql.ParseUpdate(longest + "a")
+	for _, err := range []error{queryErr, updateErr} {
+		require.ErrorIs(t, err, sparql.ErrSyntax)
+		require.EqualError(t, err, "line 1, column 1: the text has 67108865 bytes, more than the limit of 64 MiB")
+	}
+}
+
 func TestStepLimit(t *testing.T) {
 	sum := func(n int) string { return "{ FILTER(1" + strings.Repeat("+1", n) + ") }" }
 	_, err := sparql.ParseUpdate(strings.Repeat("INSERT {} WHERE "+sum(100_000)+";", 2))

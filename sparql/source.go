@@ -8,6 +8,9 @@ import (
 	"github.com/sluicedb/sluice/internal/sparqlterm"
 )
 
+// maxTextBytes is the length of the longest query or update request.
+const maxTextBytes = 64 << 20
+
 // source is the text being parsed. All offsets in the parser are offsets into text.
 type source struct {
 	written string // as the caller gave it, without a byte-order mark
@@ -16,6 +19,9 @@ type source struct {
 
 // open checks the encoding and replaces the escapes \uXXXX and \UXXXXXXXX, which section 19.2 allows anywhere.
 func (s *source) open(text string) {
+	if len(text) > maxTextBytes {
+		s.failAt(0, "the text has %d bytes, more than the limit of %d MiB", len(text), maxTextBytes>>20)
+	}
 	text = strings.TrimPrefix(text, "\uFEFF")
 	s.written, s.text = text, text
 	if !utf8.ValidString(text) {

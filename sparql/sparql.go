@@ -16,6 +16,7 @@
 //
 // # Limits
 //
+// A query or an update request has at most 64 MiB of text.
 // Brackets of all kinds nest at most 500 deep. A query, or one operation of an update, has at most
 // 100,000 of the steps that each make its tree one level deeper: joins, OPTIONAL, MINUS, BIND, AS and
 // arithmetic operators. Triples, rows of VALUES, UNION, "||", "&&" and steps of paths do not count.

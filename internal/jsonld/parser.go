@@ -8,6 +8,7 @@ package jsonld
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 
@@ -153,7 +154,7 @@ func (p *parser) next() (next item, _ error) {
 		next = p.item(1)
 	default:
 		if p.open = false; p.inGraph && s.more(false, '}') {
-			s.fail(errors.New(`a key follows a "@graph" that was too long to hold; put the "@graph" last`))
+			s.fail(fmt.Errorf(`a key follows a "@graph" that is longer than the limit of %d MiB; put the "@graph" last`, holdLimit>>20))
 		}
 		s.finish()
 		return p.next()

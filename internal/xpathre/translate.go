@@ -109,7 +109,7 @@ func (t *translator) alternatives() {
 		t.atom()
 		t.quantifier(start, len(t.references) > captures)
 		if len(t.out) > maxSource {
-			t.fail(ErrLimit, "it is too long")
+			t.fail(ErrLimit, "with its classes and counts spelled out, it is longer than %d MiB", maxSource>>20)
 		}
 	}
 }
