@@ -10,8 +10,8 @@ import (
 	"github.com/sluicedb/sluice/internal/iri"
 )
 
-// json-gold resolves relative IRIs with net/url, which escapes all that is not ASCII, drops what is empty and adds
-// an authority; and it writes language tags in lower case. So it is given such characters as ~e9~, and marks that
+// json-gold resolves relative IRIs with net/url, which escapes all that is not ASCII, drops what is empty, adds
+// an authority and refuses some IRIs; and it writes language tags in lower case. So it is given such characters as ~e9~, and marks that
 // stand for nothing, both of which it leaves alone. Every string is disguised alike, so that terms still match.
 const (
 	nothing     = "~~"
@@ -26,10 +26,20 @@ func appendDisguised(dst []byte, c rune) []byte {
 	if last := len(dst) - 1; c == '/' && last > 0 && dst[last] == '/' && bytes.IndexByte(dst, '/') < last {
 		dst = append(dst, nothing...)
 	}
-	if c < utf8.RuneSelf && c != '~' {
+	if c < '~' && c != '%' && (!strings.ContainsRune(":@[]", c) || !endsInAuthority(dst)) {
 		return append(dst, byte(c))
 	}
 	return appendCode(dst, c)
+}
+
+// endsInAuthority reports whether the start of an IRI has come as far as its host, of which net/url is critical.
+func endsInAuthority(start []byte) bool {
+	const longest = 512
+	if len(start) > longest {
+		return false
+	}
+	slash := bytes.IndexByte(start, '/')
+	return slash > 0 && bytes.HasPrefix(start[slash-1:], []byte("://")) && !bytes.ContainsAny(start[slash+2:], "/?#")
 }
 
 func appendCode(dst []byte, c rune) []byte {

@@ -55,6 +55,9 @@ func FuzzDetection(f *testing.F) {
 
 func FuzzValidQuadsReadBack(f *testing.F) {
 	f.Add("x:é", "a.b", "text\x00", "en-GB")
+	for _, iri := range []string{"A:\x7f", "x:/%zz#%", "x://[a:b@c@d:e/"} { // which net/url refuses
+		f.Add(iri, "l", "", "d")
+	}
 	f.Fuzz(func(t *testing.T, iri, label, text, tag string) {
 		for _, object := range []rdf.Term{rdf.LangString(text, tag), rdf.Typed(text, iri)} {
 			if q := rdf.NewTriple(rdf.Blank(label), rdf.IRI(iri), object).In(rdf.IRI(iri)); q.Validate() == nil {
