@@ -29,7 +29,7 @@ func run(args []string) error {
 	}
 	n, err := strconv.Atoi(args[0])
 	if err != nil || n < 1 || n > 10 {
-		return errors.New("N is a number from 1 to 10")
+		return errors.New("the number of copies must be from 1 to 10")
 	}
 	for i := range n {
 		if err := write(args[1], i); err != nil {

@@ -31,7 +31,7 @@ func (*Table) reads(Set) Set { return Set{} }
 // Union has the rows of some independent chains. It has no input.
 type Union struct{ Chains []*Node }
 
-func (u *Union) reads(out Set) Set {
+func (u *Union) reads(out Set) Set { //nolint:unparam // it is the method of every operator
 	for _, chain := range u.Chains {
 		Prune(chain, out)
 	}

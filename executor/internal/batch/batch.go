@@ -22,11 +22,13 @@ type Batch struct {
 	Cols [][]ID // by variable; each has Len cells, or is nil if the variable is unbound in all rows
 }
 
-var unbound, ones, positions = func() (unbound, ones, positions [Max]ID) {
+var unbound [Max]ID
+
+var ones, positions = func() (ones, positions [Max]ID) {
 	for i := range ones {
 		ones[i], positions[i] = 1, ID(i)
 	}
-	return unbound, ones, positions
+	return ones, positions
 }()
 
 // Col returns a column, which is never nil.

@@ -46,7 +46,7 @@ type Vector struct {
 func Column(ids []id) Vector { return Vector{ids: ids, mask: -1} }
 
 // ID returns the ID in a row. For a value that has none yet, it is bound but of no known tag.
-func (v *Vector) ID(row int) id { return v.ids[row&v.mask] }
+func (v *Vector) ID(row int) dictionary.ID { return v.ids[row&v.mask] }
 
 // Value returns the value in a row. Unless exact, a number may lose its spelling.
 func (v *Vector) Value(d *materialize.Decoder, row int, exact bool) xsd.Value {
@@ -84,7 +84,7 @@ func Compile(e *plan.Expr, env *Env) *Program { return &Program{env: env, root: 
 func (p *Program) Eval(b *batch.Batch) Vector { return p.root.eval(b) }
 
 // IDs evaluates the expression to a column.
-func (p *Program) IDs(b *batch.Batch) []id {
+func (p *Program) IDs(b *batch.Batch) []dictionary.ID {
 	v := p.root.eval(b)
 	if v.values == nil {
 		return v.ids
