@@ -120,12 +120,11 @@ func TestClientThatLeavesCancelsItsQuery(t *testing.T) {
 }
 
 func TestFailureBeforeTheFirstByte(t *testing.T) {
-	var log strings.Builder
-	h := server.New(openRivers(t), server.Logger(slog.New(slog.NewTextHandler(&log, nil))))
+	h := server.New(openRivers(t))
 	w := get(`SELECT ("\u0001" AS ?x) {}`, "application/sparql-results+xml").to(h) // XML 1.0 cannot spell it
-	assert.Equal(t, http.StatusInternalServerError, w.Code)
+	assert.Equal(t, http.StatusBadRequest, w.Code)
 	assert.NotContains(t, w.Body.String(), "<sparql")
-	assert.Contains(t, log.String(), "cannot write ?x")
+	assert.Contains(t, w.Body.String(), "cannot write ?x")
 }
 
 // CSV has no end mark, and HTTP/1.0 has none either.
