@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
@@ -45,7 +46,8 @@ type soaker struct {
 
 // TestSoak has clients mix queries, updates and dropped connections, and checks every answer that arrives.
 func TestSoak(t *testing.T) {
-	db, err := sluice.Open(t.TempDir(), sluice.NoSync(), sluice.CacheSize(soakCache))
+	dir := t.TempDir()
+	db, err := sluice.Open(dir, sluice.NoSync(), sluice.CacheSize(soakCache))
 	require.NoError(t, err)
 	defer db.Close()
 	var log logbook
@@ -60,7 +62,7 @@ func TestSoak(t *testing.T) {
 		clients = append(clients, c)
 	}
 	require.NoError(t, db.Compact(t.Context()))
-	goroutines, files, heap := goleak.IgnoreCurrent(), openFiles(), liveHeap(t, db)
+	goroutines, files, heap := goleak.IgnoreCurrent(), openFiles(dir), liveHeap(t, db)
 
 	ctx, stop := context.WithTimeout(t.Context(), *soakTime)
 	defer stop()
@@ -80,9 +82,11 @@ func TestSoak(t *testing.T) {
 	e.client.CloseIdleConnections()
 	waitForMetric(t, h, "sluice_requests_running 0")
 	require.NoError(t, db.Compact(t.Context()))
-	eventually(t, func() bool { return goleak.Find(goroutines) == nil })
-	t.Logf("%d steps; open files from %d to %d; heap beside the cache from %d to %d KiB", steps.Load(), files, openFiles(), heap>>10, liveHeap(t, db)>>10)
-	assert.LessOrEqual(t, openFiles(), files)
+	// Pebble replaces this goroutine with each new log. TestMain sees to it that none outlives the store.
+	logWriter := goleak.IgnoreAnyFunction("github.com/cockroachdb/pebble/v2/record.(*LogWriter).flushLoop")
+	eventually(t, func() bool { return goleak.Find(goroutines, logWriter) == nil })
+	t.Logf("%d steps; open files from %d to %d; heap beside the cache from %d to %d KiB", steps.Load(), files, openFiles(dir), heap>>10, liveHeap(t, db)>>10)
+	eventually(t, func() bool { return openFiles(dir) <= files })
 	assert.Less(t, liveHeap(t, db), heap+heapSlack)
 	assert.Empty(t, log.String())
 	assert.NoError(t, db.Check(t.Context()))
@@ -176,10 +180,18 @@ func (c *soaker) drop() error {
 	return err
 }
 
-// openFiles returns 0 on a system that does not list them.
-func openFiles() int {
+// openFiles leaves out one handle for each file in the store, since a back end opens its tables when it first reads them.
+// It returns 0 on a system that does not list open files.
+func openFiles(store string) int {
 	entries, _ := os.ReadDir("/dev/fd")
-	return len(entries)
+	ofStore := map[string]bool{}
+	for _, entry := range entries {
+		path, _ := os.Readlink("/dev/fd/" + entry.Name())
+		if _, err := os.Stat(path); err == nil && filepath.Dir(path) == store {
+			ofStore[path] = true
+		}
+	}
+	return len(entries) - len(ofStore)
 }
 
 // liveHeap leaves out the store's cache, which the clients fill up to its size.
