@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -60,13 +61,19 @@ func (r *apiRecord) add(format string, args ...any) {
 	r.lines = append(r.lines, strings.TrimPrefix(r.of.Path(), path.Dir(modulePath)+"/")+": "+fmt.Sprintf(format, args...))
 }
 
+// internalType matches the name of a type in an internal package.
+var internalType = regexp.MustCompile(`(\w+/)*internal/[\w/]+\.\w+`)
+
+// spell writes a type as the record has it. No program can name an internal type, so each is written as
+// "opaque", and is free to move.
 func (r *apiRecord) spell(t types.Type) string {
-	return types.TypeString(unnamed(t), func(p *types.Package) string {
+	text := types.TypeString(unnamed(t), func(p *types.Package) string {
 		if p == r.of {
 			return ""
 		}
 		return strings.TrimPrefix(p.Path(), modulePath+"/")
 	})
+	return internalType.ReplaceAllString(text, "opaque")
 }
 
 // unnamed leaves out the names of a function's parameters, which are no part of the promise.

@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice/index"
-	"github.com/sluicedb/sluice/internal/kv"
-	"github.com/sluicedb/sluice/internal/kv/disk"
+	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/disk"
 	"github.com/sluicedb/sluice/rdf"
 )
 

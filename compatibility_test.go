@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/kv/disk"
+	"github.com/sluicedb/sluice/internal/storage/kv/disk"
 	"github.com/sluicedb/sluice/rdf"
 )
 

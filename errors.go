@@ -3,8 +3,8 @@ package sluice
 import (
 	"errors"
 
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/fetch"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/query/fetch"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/sluicedb/sluice/index"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/budget"
-	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/rdf"
 )

@@ -5,8 +5,8 @@ import (
 	"context"
 	"io"
 
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/ingest"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/formats/ingest"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )

@@ -13,9 +13,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice/index"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/naive"
-	"github.com/sluicedb/sluice/internal/querygen"
+	"github.com/sluicedb/sluice/internal/oracle/naive"
+	"github.com/sluicedb/sluice/internal/oracle/querygen"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql"
 )

@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sluicedb/sluice/internal/kv/disk"
+	"github.com/sluicedb/sluice/internal/storage/kv/disk"
 )
 
 func storeIn(t *testing.T, dir string) *DB {

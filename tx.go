@@ -7,8 +7,8 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/index"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/update"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/engine/update"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql"
 )

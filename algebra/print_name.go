@@ -3,7 +3,7 @@ package algebra
 import (
 	"strconv"
 
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 	"github.com/sluicedb/sluice/rdf"
 )
 

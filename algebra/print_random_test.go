@@ -11,8 +11,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/naive"
-	"github.com/sluicedb/sluice/internal/querygen"
+	"github.com/sluicedb/sluice/internal/oracle/naive"
+	"github.com/sluicedb/sluice/internal/oracle/querygen"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql"
 )

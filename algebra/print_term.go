@@ -1,8 +1,8 @@
 package algebra
 
 import (
-	"github.com/sluicedb/sluice/internal/chars"
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/chars"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -3,7 +3,7 @@ package dictionary
 import (
 	"context"
 
-	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/base/fault"
 )
 
 // Check verifies that every stored term can be read, and that looking it up gives its ID.

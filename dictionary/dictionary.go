@@ -7,10 +7,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sluicedb/sluice/internal/cache"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/kv"
-	"github.com/sluicedb/sluice/internal/wire"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/base/wire"
+	"github.com/sluicedb/sluice/internal/storage/cache"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/rdf"
 )
 

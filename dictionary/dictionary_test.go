@@ -10,11 +10,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sluicedb/sluice/internal/cache"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/kv"
-	"github.com/sluicedb/sluice/internal/kv/disk"
-	"github.com/sluicedb/sluice/internal/kv/memory"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/cache"
+	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/disk"
+	"github.com/sluicedb/sluice/internal/storage/kv/memory"
 	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
 )

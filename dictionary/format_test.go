@@ -9,9 +9,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sluicedb/sluice/internal/cache"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/kv/memory"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/cache"
+	"github.com/sluicedb/sluice/internal/storage/kv/memory"
 )
 
 var rewrite = flag.Bool("rewrite", false, "rewrite the golden files, which is a change of the storage format")

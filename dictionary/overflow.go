@@ -5,8 +5,8 @@ import (
 	"sort"
 	"unsafe"
 
-	"github.com/sluicedb/sluice/internal/huge"
-	"github.com/sluicedb/sluice/internal/scratch"
+	"github.com/sluicedb/sluice/internal/base/huge"
+	"github.com/sluicedb/sluice/internal/base/scratch"
 )
 
 // entry is a new term of a bulk load: the hash under which the store will index it, the rest of its hash, and its ID.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/sluicedb/sluice/internal/huge"
+	"github.com/sluicedb/sluice/internal/base/huge"
 )
 
 // termTable maps the 128-bit hashes of a bulk load's terms to IDs. It holds no text, which is what keeps a

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 func collapse(n *plan.Node) step {

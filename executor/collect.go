@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 var errTooMany = errors.New("too many rows")

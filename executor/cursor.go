@@ -1,6 +1,6 @@
 package executor
 
-import "github.com/sluicedb/sluice/internal/blocks"
+import "github.com/sluicedb/sluice/internal/storage/blocks"
 
 // cursor is a place among some blocks of a run. Moving it a little forward is cheap.
 type cursor struct {

@@ -9,9 +9,9 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/executor/internal/radix"
 	"github.com/sluicedb/sluice/executor/internal/spill"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/plan"
-	"github.com/sluicedb/sluice/internal/scratch"
+	"github.com/sluicedb/sluice/internal/base/scratch"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // diskTable is the build side of a hash join that outgrew its memory: a file of its rows, sorted by the hash

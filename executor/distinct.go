@@ -8,8 +8,8 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/executor/internal/spill"
-	"github.com/sluicedb/sluice/internal/budget"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // recentKeys is how many keys a worker remembers by itself, which spares it the lock on the shared table.

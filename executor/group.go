@@ -9,7 +9,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/executor/internal/spill"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // feed pushes rows into the sinks of an opener.

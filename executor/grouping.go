@@ -9,8 +9,8 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/expr"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/executor/internal/spill"
-	"github.com/sluicedb/sluice/internal/budget"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // grouping is the groups that one worker has seen, or all workers if an aggregate is serial.

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // lazyTable returns a function that builds a join's table when a worker first needs it,

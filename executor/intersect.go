@@ -6,8 +6,8 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/executor/internal/radix"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // intersection closes a cycle: each arm has a sorted list for a row, and the row is extended by what all have.

@@ -8,7 +8,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // joinTable is the build side of a hash join, with the rows of each key together, in the order they came.

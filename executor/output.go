@@ -7,7 +7,7 @@ import (
 
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // output builds the batches of an operator each of whose rows extends one input row. The operator notes

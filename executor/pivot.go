@@ -7,8 +7,8 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/radix"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 func pivot(n *plan.Node, op *plan.Pivot) step {

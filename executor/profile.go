@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // A profiled worker is always charging its time to one node: the innermost whose code it is running.

@@ -8,8 +8,8 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/expr"
 	"github.com/sluicedb/sluice/executor/internal/radix"
-	"github.com/sluicedb/sluice/internal/plan"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 )
 
 // rank sorts some rows of a table by the values of keys. It sorts by one key at a time, and by the next only

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // scan pushes the rows of an access without keys.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/fetch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/query/fetch"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
 

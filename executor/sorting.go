@@ -8,8 +8,8 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/radix"
 	"github.com/sluicedb/sluice/executor/internal/spill"
-	"github.com/sluicedb/sluice/internal/budget"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // sorting is rows on their way through a sort. When they outgrow its memory it writes them out as a sorted run.

@@ -3,7 +3,7 @@ package executor
 import (
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 func template(n *plan.Node, op *plan.Template) step {

@@ -2,7 +2,7 @@ package executor
 
 import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 func unify(n *plan.Node, op *plan.Unify) step {

@@ -1,6 +1,6 @@
 package index
 
-import "github.com/sluicedb/sluice/internal/kv/disk"
+import "github.com/sluicedb/sluice/internal/storage/kv/disk"
 
 const backendName = disk.Name
 

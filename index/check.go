@@ -5,8 +5,8 @@ import (
 	"fmt"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

@@ -6,9 +6,9 @@ import (
 	"sync"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/classes"
-	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/classes"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // The entity classes of a base are derived from its blocks. They are stored just after it, as:

@@ -3,7 +3,7 @@ package index
 import (
 	"sync"
 
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // touchedQuads tells of each quad in the start of an overlay's log whether it is present. With it a writer needs

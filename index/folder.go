@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/sluicedb/sluice/internal/fault"
+	"github.com/sluicedb/sluice/internal/base/fault"
 )
 
 // formatVersion is the version of everything that a store holds: its keys, blocks, pages and IDs.

@@ -3,9 +3,9 @@ package index
 import (
 	"encoding/binary"
 
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/kv"
-	"github.com/sluicedb/sluice/internal/wire"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/base/wire"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // The manifest has three records, so that commits, folds and prunes each write their own:

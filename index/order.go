@@ -2,7 +2,7 @@ package index
 
 import (
 	"github.com/sluicedb/sluice/index/internal/sorter"
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // The positions in a quad.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"sync"
 
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/classes"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/classes"
 )
 
 // layer is what an overlay lies on: a base, a snapshot, or nothing.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // rewrite is the making of a new base from a snapshot, by a fold or a bulk load. Its owner holds the

@@ -5,9 +5,9 @@ import (
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/classes"
-	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/classes"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // base is the stored blocks as one fold or bulk load left them. It pins a snapshot of the key-value store,

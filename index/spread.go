@@ -2,7 +2,7 @@ package index
 
 import (
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // Spread describes the quads of one predicate: how many there were, and about how many distinct subjects

@@ -4,7 +4,7 @@ import (
 	"io/fs"
 	"path/filepath"
 
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // Stats describes a store. Its fields are documented where the root package exports them.

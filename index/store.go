@@ -15,11 +15,11 @@ import (
 	"time"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/cache"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/kv"
-	"github.com/sluicedb/sluice/internal/kv/memory"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/cache"
+	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/memory"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/pipeline"
 )

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sourcegraph/conc"
 
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

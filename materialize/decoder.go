@@ -5,7 +5,7 @@ import (
 	"unsafe"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 	"github.com/sluicedb/sluice/rdf"
 )
 

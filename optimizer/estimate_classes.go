@@ -1,8 +1,8 @@
 package optimizer
 
 import (
-	"github.com/sluicedb/sluice/internal/classes"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/classes"
 	"github.com/sluicedb/sluice/internal/tuning"
 )
 

@@ -10,8 +10,8 @@ package optimizer
 import (
 	"context"
 
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/materialize"
 )

@@ -2,7 +2,7 @@ package optimizer
 
 import (
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // closure plans a path with *, + or ?. It starts from whichever end is bound.

@@ -3,8 +3,8 @@ package optimizer
 import (
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // maxOperands bounds a join, whose planning takes time in the square of its size.

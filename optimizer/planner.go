@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // planner turns a logical tree into plan nodes.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/builtin"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/values/builtin"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // inGraph makes a node that has no patterns bind the active graph, as every other does.

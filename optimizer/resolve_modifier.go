@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/builtin"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/internal/values/builtin"
 )
 
 func newModifier(input *node, op plan.Op, certain, possible plan.Set) *node {

@@ -2,7 +2,7 @@ package optimizer
 
 import (
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
 

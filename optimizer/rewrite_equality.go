@@ -5,7 +5,7 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // pushEqualities turns a condition that lets a variable be one of a few terms into a table of them,

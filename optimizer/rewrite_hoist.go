@@ -3,7 +3,7 @@ package optimizer
 import (
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // hoistOptionals turns (A OPTIONAL B) joined with C into (A joined with C) OPTIONAL B, where C shares

@@ -1,7 +1,7 @@
 package optimizer
 
 import (
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -3,7 +3,7 @@ package optimizer
 import (
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/plan"
-	"github.com/sluicedb/sluice/internal/remote"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/query/remote"
 )
 
 // service is a SERVICE pattern. Nothing is known of its size, so it is joined last.

@@ -1,6 +1,6 @@
 package optimizer
 
-import "github.com/sluicedb/sluice/internal/plan"
+import "github.com/sluicedb/sluice/internal/query/plan"
 
 // spaces tracks, while patterns are joined, which columns hold a variable in which store's IDs. A variable's
 // own column is global, which is also local to the first store. The others are added when a pattern needs

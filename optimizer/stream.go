@@ -1,6 +1,6 @@
 package optimizer
 
-import "github.com/sluicedb/sluice/internal/plan"
+import "github.com/sluicedb/sluice/internal/query/plan"
 
 // stream is a chain of plan nodes under construction, with what is known of its rows.
 type stream struct {

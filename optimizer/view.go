@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/index"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/rdf"
 )
 

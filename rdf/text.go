@@ -3,7 +3,7 @@ package rdf
 import (
 	"unicode/utf8"
 
-	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/formats/chars"
 )
 
 const hexDigits = "0123456789ABCDEF"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/formats/chars"
 )
 
 const (

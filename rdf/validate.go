@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"github.com/sluicedb/sluice/internal/chars"
-	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/formats/chars"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 )
 
 // Validate returns an error unless q may be stored, which is when N-Quads can spell it and read it back.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/formats/chars"
 )
 
 // Int returns an xsd:integer.

@@ -9,7 +9,7 @@ import (
 	"net/http"
 	"strconv"
 
-	"github.com/sluicedb/sluice/internal/fetch"
+	"github.com/sluicedb/sluice/internal/query/fetch"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 

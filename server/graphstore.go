@@ -8,7 +8,7 @@ import (
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/fetch"
+	"github.com/sluicedb/sluice/internal/query/fetch"
 )
 
 // Option is a setting of [New].

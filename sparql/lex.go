@@ -4,8 +4,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/sluicedb/sluice/internal/chars"
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/chars"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 )
 
 type tokenKind uint8

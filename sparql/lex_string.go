@@ -4,7 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 )
 
 // quoted reads a string in any of the four kinds of quotes.

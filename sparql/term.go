@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 	"github.com/sluicedb/sluice/rdf"
 )
 

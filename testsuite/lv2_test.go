@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/isomorphic"
+	"github.com/sluicedb/sluice/internal/oracle/isomorphic"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 	"github.com/sluicedb/sluice/testsuite/internal/manifest"

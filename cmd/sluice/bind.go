@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/charset"
-	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/formats/charset"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/decompress"
+	"github.com/sluicedb/sluice/internal/formats/decompress"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 

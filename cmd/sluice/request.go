@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/charset"
-	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/formats/charset"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 	"github.com/sluicedb/sluice/sparql"
 )
 

@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/charset"
-	"github.com/sluicedb/sluice/internal/document"
-	"github.com/sluicedb/sluice/internal/fetch"
-	"github.com/sluicedb/sluice/internal/ingest"
+	"github.com/sluicedb/sluice/internal/formats/charset"
+	"github.com/sluicedb/sluice/internal/formats/document"
+	"github.com/sluicedb/sluice/internal/formats/ingest"
+	"github.com/sluicedb/sluice/internal/query/fetch"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/charset"
+	"github.com/sluicedb/sluice/internal/formats/charset"
 )
 
 func updateCommand() *cobra.Command {

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/fault"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
 

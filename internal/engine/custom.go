@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor"
-	"github.com/sluicedb/sluice/internal/budget"
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/optimizer"
 	"github.com/sluicedb/sluice/pipeline"

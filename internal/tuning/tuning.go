@@ -5,7 +5,7 @@ package tuning
 import (
 	"runtime"
 
-	"github.com/sluicedb/sluice/internal/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // Store holds the settings of a store.

@@ -20,7 +20,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/decompress"
+	"github.com/sluicedb/sluice/internal/formats/decompress"
 )
 
 // Format is a syntax for RDF. The zero Format is an unknown one. Later versions may add formats.

@@ -9,10 +9,10 @@ import (
 	"os"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/decompress"
-	"github.com/sluicedb/sluice/internal/document"
-	"github.com/sluicedb/sluice/internal/iri"
-	"github.com/sluicedb/sluice/internal/parse"
+	"github.com/sluicedb/sluice/internal/formats/decompress"
+	"github.com/sluicedb/sluice/internal/formats/document"
+	"github.com/sluicedb/sluice/internal/formats/iri"
+	"github.com/sluicedb/sluice/internal/formats/parse"
 	"github.com/sluicedb/sluice/rdf"
 )
 

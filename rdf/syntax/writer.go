@@ -7,10 +7,10 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/chars"
-	"github.com/sluicedb/sluice/internal/iri"
-	"github.com/sluicedb/sluice/internal/jsonld"
-	"github.com/sluicedb/sluice/internal/rdfxml"
+	"github.com/sluicedb/sluice/internal/formats/chars"
+	"github.com/sluicedb/sluice/internal/formats/iri"
+	"github.com/sluicedb/sluice/internal/formats/jsonld"
+	"github.com/sluicedb/sluice/internal/formats/rdfxml"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax/internal/turtle"
 )

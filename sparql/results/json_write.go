@@ -3,7 +3,7 @@ package results
 import (
 	"unicode/utf8"
 
-	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/formats/chars"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/chars"
-	"github.com/sluicedb/sluice/internal/sparqlterm"
+	"github.com/sluicedb/sluice/internal/formats/chars"
+	"github.com/sluicedb/sluice/internal/formats/sparqlterm"
 	"github.com/sluicedb/sluice/rdf"
 )
 

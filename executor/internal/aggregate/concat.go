@@ -1,7 +1,7 @@
 package aggregate
 
 import (
-	"github.com/sluicedb/sluice/internal/budget"
+	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/rdf"
 )
 

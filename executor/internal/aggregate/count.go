@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 )
 
 type count struct {

@@ -1,6 +1,6 @@
 package aggregate
 
-import "github.com/sluicedb/sluice/internal/builtin"
+import "github.com/sluicedb/sluice/internal/values/builtin"
 
 // custom keeps a user's accumulator for each group.
 type custom struct {

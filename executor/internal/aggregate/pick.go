@@ -4,7 +4,7 @@ import (
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/expr"
-	"github.com/sluicedb/sluice/internal/builtin"
+	"github.com/sluicedb/sluice/internal/values/builtin"
 )
 
 // pick is MIN, MAX or SAMPLE, whose result is one of their inputs.

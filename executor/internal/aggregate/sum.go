@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 )
 
 // sum adds inline integers in machine words, and everything else, overflows included, as values.

@@ -1,6 +1,6 @@
 package batch
 
-import "github.com/sluicedb/sluice/internal/huge"
+import "github.com/sluicedb/sluice/internal/base/huge"
 
 // The functions here move whole columns, which can have many millions of cells. They ask stop after each chunk,
 // so that a cancelled query need not wait for them, and leave the remaining cells unbound once it says so.

@@ -3,7 +3,7 @@ package batch
 import (
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/plan"
+	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
 // Table is any number of rows that an operator keeps. Like a batch, it may have nil columns.

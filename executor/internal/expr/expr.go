@@ -9,10 +9,10 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/builtin"
-	"github.com/sluicedb/sluice/internal/plan"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/values/builtin"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/rdf"
 )

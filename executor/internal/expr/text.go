@@ -4,10 +4,10 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/builtin"
-	"github.com/sluicedb/sluice/internal/plan"
-	"github.com/sluicedb/sluice/internal/xpathre"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/values/builtin"
+	"github.com/sluicedb/sluice/internal/values/xpathre"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 )
 
 // textKernel returns the kernel of a function of one string and some constants, or nil if it has none.

@@ -2,7 +2,7 @@ package hashtab
 
 import (
 	"github.com/sluicedb/sluice/executor/internal/radix"
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // pairs numbers keys of two columns: a bitmap finds the first, and the second is searched for in its sorted list.

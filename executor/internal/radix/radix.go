@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/huge"
+	"github.com/sluicedb/sluice/internal/base/huge"
 )
 
 type id = batch.ID

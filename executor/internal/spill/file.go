@@ -7,10 +7,10 @@ import (
 	"fmt"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/budget"
-	"github.com/sluicedb/sluice/internal/scratch"
-	"github.com/sluicedb/sluice/internal/wire"
+	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/base/scratch"
+	"github.com/sluicedb/sluice/internal/base/wire"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 type id = batch.ID

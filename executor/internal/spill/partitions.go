@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
-	"github.com/sluicedb/sluice/internal/budget"
+	"github.com/sluicedb/sluice/internal/base/budget"
 )
 
 const fanout = 32

@@ -3,7 +3,7 @@ package sorter
 import (
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // codebook gives the IDs of some rows small numbers in the same order. With these, a column is sorted by

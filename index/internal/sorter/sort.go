@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/huge"
+	"github.com/sluicedb/sluice/internal/base/huge"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

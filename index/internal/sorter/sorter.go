@@ -5,7 +5,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/index/internal/sorter"
-	"github.com/sluicedb/sluice/internal/blocks"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

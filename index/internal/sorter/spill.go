@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/blocks"
-	"github.com/sluicedb/sluice/internal/scratch"
+	"github.com/sluicedb/sluice/internal/base/scratch"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
 // spill is one sorted run on disk, as packed blocks.

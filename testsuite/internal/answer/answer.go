@@ -1,7 +1,7 @@
 // Package answer reads the answers of queries, expected and actual, and tells how two of them differ.
 //
 // It runs no query. Of Sluice it imports the packages of terms, values and formats, manifest, and
-// internal/isomorphic.
+// internal/oracle/isomorphic.
 package answer
 
 import (
@@ -13,8 +13,8 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/iri"
-	"github.com/sluicedb/sluice/internal/isomorphic"
+	"github.com/sluicedb/sluice/internal/formats/iri"
+	"github.com/sluicedb/sluice/internal/oracle/isomorphic"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql/results"
 	"github.com/sluicedb/sluice/testsuite/internal/manifest"

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sluicedb/sluice/internal/isomorphic"
-	"github.com/sluicedb/sluice/internal/xsd"
+	"github.com/sluicedb/sluice/internal/oracle/isomorphic"
+	"github.com/sluicedb/sluice/internal/values/xsd"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/internal/isomorphic"
+	"github.com/sluicedb/sluice/internal/oracle/isomorphic"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/testsuite/internal/answer"
 )

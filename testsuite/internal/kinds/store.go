@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/isomorphic"
+	"github.com/sluicedb/sluice/internal/oracle/isomorphic"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/testsuite/internal/answer"
 	"github.com/sluicedb/sluice/testsuite/internal/manifest"

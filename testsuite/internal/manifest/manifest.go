@@ -1,7 +1,7 @@
 // Package manifest reads test manifests (https://www.w3.org/2001/sw/DataAccess/tests/README.html) and finds the
 // files that they name. It knows nothing of what a test does, and reads nothing but local files.
 //
-// Of Sluice it imports only rdf, rdf/syntax and internal/iri.
+// Of Sluice it imports only rdf, rdf/syntax and internal/formats/iri.
 package manifest
 
 import (
@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/iri"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 )
 
 // The namespaces of the test vocabularies.

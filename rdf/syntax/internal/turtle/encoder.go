@@ -1,6 +1,6 @@
 // Package turtle spells statements as Turtle and TriG.
 //
-// It may import rdf and internal/chars.
+// It may import rdf and internal/formats/chars.
 package turtle
 
 import (
@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sluicedb/sluice/internal/chars"
+	"github.com/sluicedb/sluice/internal/formats/chars"
 	"github.com/sluicedb/sluice/rdf"
 )
 

@@ -1,0 +1,28 @@
+package update
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/formats/ingest"
+	"github.com/sluicedb/sluice/internal/query/fetch"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+func (x *updater) load(op *algebra.Load) error {
+	source, done, err := x.request.Allowed.Document(x.ctx, op.Source)
+	if err != nil {
+		return fmt.Errorf("LOAD <%s>: %w", op.Source, fetch.Failure(err))
+	}
+	defer done()
+	source.Graph = op.Into
+	prefix := freshBlanks()
+	var own error // of the store, and not of the source
+	err = ingest.Read(x.ctx, []ingest.Source{source}, 1, nil, func(_, _ int, quads []rdf.Quad) error {
+		own = x.insert(quads, prefix)
+		return own
+	})
+	return cmp.Or(own, context.Cause(x.ctx), fetch.Failure(err))
+}

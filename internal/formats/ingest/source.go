@@ -1,0 +1,99 @@
+// Package ingest is the front half of the bulk loader: it turns files into batches of quads on all cores.
+//
+// It may import rdf, rdf/syntax, pipeline and the internal parsers, and knows nothing of the store.
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/sluicedb/sluice/internal/formats/charset"
+	"github.com/sluicedb/sluice/internal/formats/iri"
+	"github.com/sluicedb/sluice/internal/formats/parse"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+)
+
+// Source is a document to load, plain or compressed.
+type Source struct {
+	Name   string                        // for errors
+	Open   func() (io.ReadCloser, error) // called at most once; what it returns is always closed
+	Size   int64                         // in bytes before decompression, or 0 if unknown
+	Format syntax.Format                 // if zero, the content and Hint tell
+	Hint   syntax.Format                 // what a name or a media type suggests
+	Base   string                        // for relative IRIs; may be empty
+	Graph  rdf.Term                      // if set, where the statements of the default graph go
+
+	Encoding string // of a text without a byte-order mark; may be empty
+	// Contexts, if set, opens the remote contexts of JSON-LD.
+	Contexts func(ctx context.Context, iri string) (io.ReadCloser, error)
+	// Skip, if set, is told of each bad statement, which is then left out. Its calls never overlap,
+	// even for several sources, and come in the order of the document.
+	Skip func(*syntax.Error)
+}
+
+// File returns the source for a path, with its extension as the hint and its own URL as base.
+func File(path string) (Source, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return Source{}, fmt.Errorf("%s: %w", path, withoutPath(err))
+	}
+	if info.IsDir() {
+		return Source{}, fmt.Errorf("%s: is a folder, not a file", path)
+	}
+	hint, _ := syntax.FormatOf(path)
+	base, err := iri.FromPath(path)
+	if err != nil {
+		return Source{}, err
+	}
+	open := func() (io.ReadCloser, error) {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, withoutPath(err)
+		}
+		return file, nil
+	}
+	return Source{Name: path, Open: open, Size: info.Size(), Hint: hint, Base: base}, nil
+}
+
+// withoutPath keeps a message from naming its file twice.
+func withoutPath(err error) error {
+	if e, ok := errors.AsType[*os.PathError](err); ok {
+		return e.Err
+	}
+	return err
+}
+
+func (s *Source) check() error {
+	if s.Format != 0 && s.Format.MediaType() == "" {
+		return errors.New("the RDF format is unknown")
+	}
+	if err := charset.Check(s.Encoding); err != nil {
+		return err
+	}
+	if s.Base != "" {
+		if err := iri.Check(s.Base); err != nil {
+			return fmt.Errorf("bad base: %w", err)
+		}
+	}
+	anyIRI := rdf.IRI(rdf.RDFType)
+	return rdf.NewTriple(anyIRI, anyIRI, anyIRI).In(s.Graph).Validate()
+}
+
+// blame puts the source's name on an error.
+func (s *Source) blame(err error) error {
+	if e, ok := errors.AsType[*parse.Error](err); ok {
+		return s.place(e)
+	}
+	if err == nil || s.Name == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", s.Name, err)
+}
+
+func (s *Source) place(e *parse.Error) *syntax.Error {
+	return &syntax.Error{File: s.Name, Line: e.Line, Column: e.Column, Err: e.Err}
+}

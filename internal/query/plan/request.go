@@ -1,0 +1,56 @@
+package plan
+
+import (
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/query/fetch"
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/internal/values/builtin"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Request is a query with all that its plan depends on.
+type Request struct {
+	Op      algebra.Op
+	Columns []string
+	// Templates, unless it is nil, replaces Columns with the distinct quads that it gives: subject, predicate,
+	// object, graph, and whether the quad comes from Insert.
+	Templates *Templates
+
+	Sources      []Source
+	Graphs       *algebra.Dataset // FROM and FROM NAMED
+	AllNamed     bool             // whether Graphs leaves the named graphs as they are, as WITH does
+	UnionDefault bool             // whether the default graph is the union of all graphs, unless Graphs is set
+
+	Params     map[string]rdf.Term // values of variables, wherever they occur
+	Functions  map[string]Function
+	Aggregates map[string]func() builtin.Accumulator
+	Base       string
+	Allowed    fetch.Policy
+	Settings   tuning.Query
+}
+
+// Templates are those of a CONSTRUCT or an update.
+type Templates struct{ Delete, Insert []rdf.Quad }
+
+// Source is one store of a dataset.
+type Source struct {
+	Snapshot *index.Snapshot
+	// Mount, unless it is zero, is the named graph as which the store's default graph appears.
+	// Otherwise all its graphs are merged with those of the other sources.
+	Mount rdf.Term
+}
+
+// The operators below extend the algebra for streams that a Go program composes.
+
+// From evaluates Op with the sources, parameters and functions of another request.
+type From struct {
+	algebra.Op
+	Request *Request
+}
+
+// Forced is a join with its left side first and a given algorithm: a hash join, or else a nested loop.
+type Forced struct {
+	*algebra.Join
+	Hash bool
+}

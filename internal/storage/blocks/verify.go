@@ -1,0 +1,27 @@
+package blocks
+
+import "github.com/sluicedb/sluice/internal/base/fault"
+
+// Verify reads every block, checks its order, size and bounds against the directory, and gives its rows to use.
+func (r *Run) Verify(use func([]Row) error) error {
+	var rows []Row
+	for i := range r.refs {
+		b, err := r.Peek(i)
+		if err != nil {
+			return err
+		}
+		rows = b.AppendRows(rows[:0])
+		for k := range rows[1:] {
+			if !rows[k].Less(&rows[k+1]) {
+				return fault.Corrupt("the rows of block %d are out of order", i)
+			}
+		}
+		if i > 0 && rows[0].Less(&r.bounds[i]) || i+1 < len(r.refs) && !rows[len(rows)-1].Less(&r.bounds[i+1]) {
+			return fault.Corrupt("block %d has rows outside its bounds", i)
+		}
+		if err := use(rows); err != nil {
+			return err
+		}
+	}
+	return nil
+}
