@@ -1,4 +1,4 @@
-package sluice
+package sluice_test
 
 import (
 	"io"
@@ -10,53 +10,56 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 )
 
 const fetched = "<urn:x:a> <urn:x:in> <#it> ."
 
-func requireRefused(t *testing.T, address string, options ...QueryOption) {
+func requireRefused(t *testing.T, address string, options ...sluice.QueryOption) {
 	t.Helper()
-	db := inMemory(t)
+	db := testkit.InMemory(t)
 	_, err := db.Update(t.Context(), "LOAD <"+address+">", options...)
-	require.ErrorIs(t, err, ErrNotAllowed, address)
+	require.ErrorIs(t, err, sluice.ErrNotAllowed, address)
 	require.ErrorContains(t, err, address)
 	_, err = db.Update(t.Context(), "LOAD SILENT <"+address+">", options...)
 	require.NoError(t, err)
-	require.Empty(t, quadsOf(t, db))
+	require.Empty(t, testkit.QuadsOf(t, db))
 }
 
 // requireFetched loads an address, and verifies the one that its document came from.
-func requireFetched(t *testing.T, address, from string, options ...QueryOption) {
+func requireFetched(t *testing.T, address, from string, options ...sluice.QueryOption) {
 	t.Helper()
-	db := inMemory(t)
+	db := testkit.InMemory(t)
 	_, err := db.Update(t.Context(), "LOAD <"+address+"> INTO GRAPH <urn:x:g>", options...)
 	require.NoError(t, err)
-	require.Equal(t, []string{"?g=:g ?o=<" + from + "#it"}, rows(t, ask(t, db, "SELECT ?g ?o { GRAPH ?g { :a :in ?o } }")))
+	require.Equal(t, []string{"?g=:g ?o=<" + from + "#it"}, testkit.Rows(t, testkit.Ask(t, db, "SELECT ?g ?o { GRAPH ?g { :a :in ?o } }")))
 }
 
 func TestLoadReadsOnlyAllowedFolders(t *testing.T) {
 	root := t.TempDir()
 	open, url := filepath.Join(root, "open"), "file://"+filepath.ToSlash(root)
-	writeFile(t, open, "deep/a.ttl", fetched)
-	private := writeFile(t, root, "opened/b.ttl", fetched)
+	testkit.WriteFile(t, open, "deep/a.ttl", fetched)
+	private := testkit.WriteFile(t, root, "opened/b.ttl", fetched)
 	require.NoError(t, os.Symlink(private, filepath.Join(open, "out.ttl")))
 	require.NoError(t, os.Symlink("../opened", filepath.Join(open, "up")))
 	require.NoError(t, os.Symlink("deep/a.ttl", filepath.Join(open, "in.ttl")))
 	t.Chdir(root)
 
 	for _, path := range []string{"/open/deep/a.ttl", "/open/in.ttl"} {
-		requireFetched(t, url+path, url+path, AllowFolders(filepath.Join(root, "other"), "open"))
+		requireFetched(t, url+path, url+path, sluice.AllowFolders(filepath.Join(root, "other"), "open"))
 		requireRefused(t, url+path)
-		requireRefused(t, url+path, AllowFolders(""))
+		requireRefused(t, url+path, sluice.AllowFolders(""))
 	}
 	for _, path := range []string{"/opened/b.ttl", "/opened/missing.ttl", "/open/%2e%2e/opened/b.ttl", "/open/out.ttl", "/open/up/b.ttl"} {
-		requireRefused(t, url+path, AllowFolders(open))
+		requireRefused(t, url+path, sluice.AllowFolders(open))
 	}
-	_, err := inMemory(t).Update(t.Context(), "LOAD <"+url+"/open/missing.ttl>", AllowFolders(open))
+	_, err := testkit.InMemory(t).Update(t.Context(), "LOAD <"+url+"/open/missing.ttl>", sluice.AllowFolders(open))
 	require.ErrorIs(t, err, os.ErrNotExist)
 }
 
-func serveDocuments(t *testing.T) (url string, allowed QueryOption, requests *atomic.Int64) {
+func serveDocuments(t *testing.T) (url string, allowed sluice.QueryOption, requests *atomic.Int64) {
 	requests = new(atomic.Int64)
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		requests.Add(1)
@@ -78,19 +81,19 @@ func serveDocuments(t *testing.T) (url string, allowed QueryOption, requests *at
 		}
 	}))
 	t.Cleanup(server.Close)
-	return server.URL, AllowHosts(server.Listener.Addr().String()), requests
+	return server.URL, sluice.AllowHosts(server.Listener.Addr().String()), requests
 }
 
 func TestLoadReachesOnlyAllowedHosts(t *testing.T) {
 	home, allowHome, _ := serveDocuments(t)
 	other, allowOther, requests := serveDocuments(t)
 	dir := t.TempDir()
-	file := "file://" + filepath.ToSlash(writeFile(t, dir, "a.ttl", fetched))
+	file := "file://" + filepath.ToSlash(testkit.WriteFile(t, dir, "a.ttl", fetched))
 
 	requireRefused(t, other+"/typed")
-	requireRefused(t, other+"/typed", allowHome, AllowHosts("127.0.0.1", ""))
+	requireRefused(t, other+"/typed", allowHome, sluice.AllowHosts("127.0.0.1", ""))
 	requireRefused(t, home+"/moved?to="+other+"/typed", allowHome)
-	requireRefused(t, home+"/moved?to="+file, allowHome, AllowFolders(dir))
+	requireRefused(t, home+"/moved?to="+file, allowHome, sluice.AllowFolders(dir))
 	requireRefused(t, "ftp"+other[len("http"):]+"/typed", allowOther)
 	require.Zero(t, requests.Load())
 
@@ -101,7 +104,7 @@ func TestLoadReachesOnlyAllowedHosts(t *testing.T) {
 }
 
 func TestFailedFetchLoadsNothing(t *testing.T) {
-	db := inMemory(t)
+	db := testkit.InMemory(t)
 	url, allowed, _ := serveDocuments(t)
 	for path, want := range map[string]string{"/missing.ttl": "404", "/loop": "redirects", "/cut.ttl": "unexpected EOF"} {
 		requireUnchanged(t, db, func() {

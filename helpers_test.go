@@ -3,29 +3,27 @@ package sluice
 import (
 	"context"
 	"flag"
+	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"go.uber.org/goleak"
 
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
-var (
-	seeds     = flag.Int("seeds", 1, "multiplies the number of seeds of the random tests")
-	firstSeed = flag.Uint64("first-seed", 0, "the seed at which the random tests start")
-)
-
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+// These helpers serve random_test.go, plan_test.go and decoding_test.go, which are inside the package and so
+// cannot import testkit. All other tests use testkit, which also defines the flags.
 
 // eachSeed runs a test with n seeds.
 func eachSeed(t *testing.T, n int, test func(t *testing.T, r *rand.Rand)) {
 	t.Helper()
-	for seed := *firstSeed; seed < *firstSeed+uint64(n**seeds); seed++ {
+	first := flag.Lookup("first-seed").Value.(flag.Getter).Get().(uint64)
+	n *= flag.Lookup("seeds").Value.(flag.Getter).Get().(int)
+	for seed := first; seed < first+uint64(n); seed++ {
 		func() {
 			defer func() {
 				if t.Failed() {
@@ -45,19 +43,9 @@ func tuned(change func(*tuning.Query)) QueryOption {
 
 func blockRows(n int) Option { return Option{func(s *tuning.Store) { s.BlockRows = n }} }
 
-func foldAt(n int) Option { return Option{func(s *tuning.Store) { s.FoldChanges = n }} }
-
 func inMemory(t testing.TB, options ...Option) *DB {
 	t.Helper()
 	db, err := OpenMemory(options...)
-	require.NoError(t, err)
-	t.Cleanup(func() { require.NoError(t, db.Close()) })
-	return db
-}
-
-func onDisk(t testing.TB, dir string, options ...Option) *DB {
-	t.Helper()
-	db, err := Open(dir, options...)
 	require.NoError(t, err)
 	t.Cleanup(func() { require.NoError(t, db.Close()) })
 	return db
@@ -135,3 +123,42 @@ func quadsOf(t testing.TB, d Dataset) map[rdf.Quad]bool {
 	}
 	return all
 }
+
+// patternsOf reads patterns such as "?s :into :danube".
+func patternsOf(texts ...string) (patterns []rdf.Triple) {
+	for _, text := range texts {
+		var terms []rdf.Term
+		for word := range strings.FieldsSeq(text) {
+			terms = append(terms, map[byte]rdf.Term{'?': rdf.Var(word[1:]), ':': x(word[1:])}[word[0]])
+		}
+		patterns = append(patterns, rdf.NewTriple(terms[0], terms[1], terms[2]))
+	}
+	return patterns
+}
+
+func matches(t testing.TB, d Dataset, patterns ...string) *Results {
+	return d.ExecuteBGP(t.Context(), patternsOf(patterns...), nil)
+}
+
+func fact(s, p string, o rdf.Term) rdf.Quad { return rdf.NewTriple(x(s), x(p), o).In(rdf.Term{}) }
+
+// ring returns n nodes, each with the next, its number, and one of 20 basins.
+func ring(n int) (quads []rdf.Quad) {
+	for i := range n {
+		node := fmt.Sprint("n", i)
+		quads = append(quads, fact(node, "next", x(fmt.Sprint("n", (i+1)%n))), fact(node, "km", rdf.Int(int64(i))),
+			fact(node, "basin", x(fmt.Sprint("b", i*20*i/n/n))))
+	}
+	return quads
+}
+
+func holdingRing(t testing.TB, n int, options ...Option) *DB {
+	db := inMemory(t, options...)
+	load(t, db, ring(n))
+	return db
+}
+
+// inParallel gives every stage several workers, however little work it has.
+var inParallel = tuned(func(s *tuning.Query) { s.Workers, s.ParallelCost = 4, 0 })
+
+var innerJoins = map[string]func(left, right *Results) *Results{"nested loop": NestedLoopJoin, "hash": HashJoin}

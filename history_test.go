@@ -1,4 +1,4 @@
-package sluice
+package sluice_test
 
 import (
 	"context"
@@ -7,21 +7,23 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
 
 func TestClosedSnapshotEndsOnlyLaterQueries(t *testing.T) {
-	db := holding(t, danube, CacheSize(0))
+	db := testkit.Holding(t, testkit.Danube, sluice.CacheSize(0))
 	s, err := db.Snapshot()
 	require.NoError(t, err)
-	asked := matches(t, s, "?s :into ?o")
+	asked := testkit.Matches(t, s, "?s :into ?o")
 	require.NoError(t, s.Close())
 	require.NoError(t, s.Close())
 	_, err = db.Update(t.Context(), "CLEAR ALL")
 	require.NoError(t, err)
 	require.NoError(t, db.Compact(t.Context()))
-	require.Len(t, rows(t, asked), 4)
-	require.ErrorIs(t, matches(t, s).Err(), ErrClosed)
+	require.Len(t, testkit.Rows(t, asked), 4)
+	require.ErrorIs(t, testkit.Matches(t, s).Err(), sluice.ErrClosed)
 }
 
 // drained counts the items of a sequence, calls each after every one, and returns the error that ends it.
@@ -37,11 +39,11 @@ func drained[T any](items iter.Seq2[T, error], each func()) (n int, err error) {
 }
 
 func TestSequencesEndWithWhatStoppedThem(t *testing.T) {
-	eachBackend(t, func(t *testing.T, open func(...Option) *DB) {
+	testkit.EachBackend(t, func(t *testing.T, open func(...sluice.Option) *sluice.DB) {
 		const commits = 1100 // more than are read at once
-		db := open(NoSync())
+		db := open(sluice.NoSync())
 		for i := range int64(commits) {
-			change(t, db, []rdf.Quad{fact("gauge", "level", rdf.Int(i))}, nil)
+			testkit.Change(t, db, []rdf.Quad{testkit.Fact("gauge", "level", rdf.Int(i))}, nil)
 		}
 		for _, read := range []func(ctx context.Context, each func()) (int, error){
 			func(ctx context.Context, each func()) (int, error) { return drained(db.Commits(ctx), each) },
@@ -60,9 +62,9 @@ func TestSequencesEndWithWhatStoppedThem(t *testing.T) {
 		}
 		require.NoError(t, db.Prune(t.Context(), 5))
 		_, err := drained(db.Changes(t.Context(), 4), nil)
-		require.ErrorIs(t, err, ErrPruned)
+		require.ErrorIs(t, err, sluice.ErrPruned)
 		require.ErrorContains(t, err, "the oldest commit kept is 5")
 		_, err = drained(db.Changes(t.Context(), 5), func() { require.NoError(t, db.Close()) })
-		require.ErrorIs(t, err, ErrClosed)
+		require.ErrorIs(t, err, sluice.ErrClosed)
 	})
 }

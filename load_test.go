@@ -1,4 +1,4 @@
-package sluice
+package sluice_test
 
 import (
 	"bytes"
@@ -14,88 +14,81 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
-func loadBytes(n int64) Option { return Option{func(s *tuning.Store) { s.LoadBytes = n }} }
-
-func asSet(quads []rdf.Quad) map[rdf.Quad]bool {
-	set := map[rdf.Quad]bool{}
-	for _, q := range quads {
-		set[q] = true
-	}
-	return set
-}
-
 func TestLoadIntoAStoreThatHasData(t *testing.T) {
-	eachBackend(t, func(t *testing.T, open func(...Option) *DB) {
-		db, all := open(loadBytes(1<<17)), ring(4000)
-		require.EqualValues(t, 5000, load(t, db, all[:5000]).Added)
-		change(t, db, all[5000:5100], all[:100])
-		c := load(t, db, append(all[50:], all[9000:]...))
-		require.Equal(t, Commit{T: 3, Time: c.Time, Added: 6950, Bulk: true}, c)
-		require.Equal(t, asSet(all[50:]), quadsOf(t, db))
+	testkit.EachBackend(t, func(t *testing.T, open func(...sluice.Option) *sluice.DB) {
+		db, all := open(testkit.LoadBytes(1<<17)), testkit.Ring(4000)
+		require.EqualValues(t, 5000, testkit.Load(t, db, all[:5000]).Added)
+		testkit.Change(t, db, all[5000:5100], all[:100])
+		c := testkit.Load(t, db, append(all[50:], all[9000:]...))
+		require.Equal(t, sluice.Commit{T: 3, Time: c.Time, Added: 6950, Bulk: true}, c)
+		require.Equal(t, testkit.AsSet(all[50:]), testkit.QuadsOf(t, db))
 		requireUnchanged(t, db, func() {
-			require.Equal(t, Commit{T: 3, Time: c.Time}, load(t, db, all[50:60]))
-			require.Equal(t, Commit{T: 3, Time: c.Time}, load(t, db, nil))
+			require.Equal(t, sluice.Commit{T: 3, Time: c.Time}, testkit.Load(t, db, all[50:60]))
+			require.Equal(t, sluice.Commit{T: 3, Time: c.Time}, testkit.Load(t, db, nil))
 		})
 	})
 }
 
 func TestFailedLoadLeavesTheStoreAsItWas(t *testing.T) {
-	eachBackend(t, func(t *testing.T, open func(...Option) *DB) {
-		db, dir, broken := open(loadBytes(1<<17)), t.TempDir(), errors.New("broken")
-		load(t, db, ring(100))
-		fails := func(ctx context.Context, bad Source) (err error) {
-			requireUnchanged(t, db, func() { _, err = db.Load(ctx, source(ring(2000)), bad) })
+	testkit.EachBackend(t, func(t *testing.T, open func(...sluice.Option) *sluice.DB) {
+		db, dir, broken := open(testkit.LoadBytes(1<<17)), t.TempDir(), errors.New("broken")
+		testkit.Load(t, db, testkit.Ring(100))
+		fails := func(ctx context.Context, bad sluice.Source) (err error) {
+			requireUnchanged(t, db, func() { _, err = db.Load(ctx, testkit.Source(testkit.Ring(2000)), bad) })
 			return err
 		}
-		path := writeFile(t, dir, "bad.ttl", "<a> <b> <c> .\n<a> <b> nope:c .\n")
+		path := testkit.WriteFile(t, dir, "bad.ttl", "<a> <b> <c> .\n<a> <b> nope:c .\n")
 		var fault *syntax.Error
-		require.ErrorAs(t, fails(t.Context(), File(path)), &fault)
+		require.ErrorAs(t, fails(t.Context(), sluice.File(path)), &fault)
 		require.Equal(t, []any{path, 2, 9}, []any{fault.File, fault.Line, fault.Column})
 		require.ErrorContains(t, fault, "nope")
 
-		for _, path := range []string{filepath.Join(dir, "missing.nt"), writeFile(t, dir, "notes.txt", "not RDF"), dir} {
-			require.ErrorContains(t, fails(t.Context(), File(path)), path)
+		for _, path := range []string{filepath.Join(dir, "missing.nt"), testkit.WriteFile(t, dir, "notes.txt", "not RDF"), dir} {
+			require.ErrorContains(t, fails(t.Context(), sluice.File(path)), path)
 		}
 		cutOff := io.MultiReader(strings.NewReader("<urn:a> <urn:b> <urn:c> .\n"), iotest.ErrReader(broken))
-		require.ErrorIs(t, fails(t.Context(), Reader("cut off", cutOff, syntax.NTriples)), broken)
-		require.ErrorContains(t, fails(t.Context(), trig("").InGraph(rdf.Int(1))), "graph")
-		require.ErrorIs(t, fails(t.Context(), Reader("nothing", nil, syntax.Turtle)), ErrInvalid)
-		require.ErrorIs(t, fails(t.Context(), Source{}), ErrInvalid)
+		require.ErrorIs(t, fails(t.Context(), sluice.Reader("cut off", cutOff, syntax.NTriples)), broken)
+		require.ErrorContains(t, fails(t.Context(), testkit.TriG("").InGraph(rdf.Int(1))), "graph")
+		require.ErrorIs(t, fails(t.Context(), sluice.Reader("nothing", nil, syntax.Turtle)), sluice.ErrInvalid)
+		require.ErrorIs(t, fails(t.Context(), sluice.Source{}), sluice.ErrInvalid)
 
 		ctx, cancel := context.WithCancel(t.Context())
 		require.ErrorIs(t, fails(ctx, forEver(cancel)), context.Canceled)
 
-		load(t, db, ring(300))
+		testkit.Load(t, db, testkit.Ring(300))
 		require.NoError(t, db.Check(t.Context()))
 	})
 }
 
 func TestEachFileHasItsOwnBlankNodesAndBase(t *testing.T) {
-	db, dir := inMemory(t), t.TempDir()
+	db, dir := testkit.InMemory(t), t.TempDir()
 	const text = "_:a <urn:x:in> <#it> ; <urn:x:is> _:a ."
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
 	_, err := io.WriteString(w, text)
 	require.NoError(t, errors.Join(err, w.Close()))
-	one, two := File(writeFile(t, dir, "one.ttl", text)), File(writeFile(t, dir, "two.ttl.gz", packed.String()))
+	one, two := sluice.File(testkit.WriteFile(t, dir, "one.ttl", text)), sluice.File(testkit.WriteFile(t, dir, "two.ttl.gz", packed.String()))
 
 	var progress [2]int64
 	_, err = db.LoadWithProgress(t.Context(), func(read, total int64) { progress = [2]int64{read, total} }, one, two)
 	require.NoError(t, err)
 	size := int64(len(text) + packed.Len())
 	require.Equal(t, [2]int64{size, size}, progress)
-	_, err = db.Load(t.Context(), one, two.WithBase("urn:x:other").InGraph(x("g")))
+	_, err = db.Load(t.Context(), one, two.WithBase("urn:x:other").InGraph(testkit.X("g")))
 	require.NoError(t, err)
 
-	require.Equal(t, []string{`?n="4"^^integer`}, rows(t, ask(t, db, "SELECT (COUNT(*) AS ?n) { ?s :is ?s }", UnionDefaultGraph())))
-	require.Equal(t, []string{"?o=:other#it"}, rows(t, ask(t, db, "SELECT ?o { GRAPH :g { ?s :in ?o } }")))
+	require.Equal(t, []string{`?n="4"^^integer`},
+		testkit.Rows(t, testkit.Ask(t, db, "SELECT (COUNT(*) AS ?n) { ?s :is ?s }", sluice.UnionDefaultGraph())))
+	require.Equal(t, []string{"?o=:other#it"}, testkit.Rows(t, testkit.Ask(t, db, "SELECT ?o { GRAPH :g { ?s :in ?o } }")))
 	base := "?o=<file://" + filepath.ToSlash(dir)
-	require.ElementsMatch(t, []string{base + "/one.ttl#it", base + "/one.ttl#it", base + "/two.ttl.gz#it"}, rows(t, ask(t, db, "SELECT ?o { ?s :in ?o }")))
+	require.ElementsMatch(t, []string{base + "/one.ttl#it", base + "/one.ttl#it", base + "/two.ttl.gz#it"},
+		testkit.Rows(t, testkit.Ask(t, db, "SELECT ?o { ?s :in ?o }")))
 }
 
 func TestTermsComeBackExactly(t *testing.T) {
@@ -115,17 +108,20 @@ func TestTermsComeBackExactly(t *testing.T) {
 	}
 	var quads []rdf.Quad
 	for _, term := range terms {
-		quads = append(quads, fact("s", "p", term))
+		quads = append(quads, testkit.Fact("s", "p", term))
 	}
-	for _, add := range []func(*DB){func(db *DB) { load(t, db, quads) }, func(db *DB) { change(t, db, quads, nil) }} {
+	for _, add := range []func(*sluice.DB){
+		func(db *sluice.DB) { testkit.Load(t, db, quads) },
+		func(db *sluice.DB) { testkit.Change(t, db, quads, nil) },
+	} {
 		dir := t.TempDir()
-		db := onDisk(t, dir)
+		db := testkit.OnDisk(t, dir)
 		add(db)
 		require.NoError(t, db.Close())
-		db = onDisk(t, dir, NoSync())
-		require.Equal(t, asSet(quads), quadsOf(t, db))
+		db = testkit.OnDisk(t, dir, sluice.NoSync())
+		require.Equal(t, testkit.AsSet(quads), testkit.QuadsOf(t, db))
 		for _, q := range quads {
-			require.EqualValues(t, 1, change(t, db, nil, []rdf.Quad{q}).Removed, q)
+			require.EqualValues(t, 1, testkit.Change(t, db, nil, []rdf.Quad{q}).Removed, q)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package sluice
+package sluice_test
 
 import (
 	"errors"
@@ -11,32 +11,35 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql"
 )
 
 func TestPreparedQueryRunsManyTimesAtOnce(t *testing.T) {
-	db := holdingRing(t, 20)
-	query, err := Prepare("SELECT ?km { ?s :km ?km }", Prefixes(map[string]string{"": "urn:x:"}), Bind("s", x("n3")))
+	db := testkit.HoldingRing(t, 20)
+	query, err := sluice.Prepare("SELECT ?km { ?s :km ?km }",
+		sluice.Prefixes(map[string]string{"": "urn:x:"}), sluice.Bind("s", testkit.X("n3")))
 	require.NoError(t, err)
 	var all sync.WaitGroup
 	for i := range int64(20) {
 		all.Go(func() {
-			got, err := db.Execute(t.Context(), query, Bind("s", x(fmt.Sprint("n", i)))).Collect()
+			got, err := db.Execute(t.Context(), query, sluice.Bind("s", testkit.X(fmt.Sprint("n", i)))).Collect()
 			if assert.NoError(t, err) && assert.Len(t, got, 1) {
 				assert.Equal(t, rdf.Int(i), got[0].Get("km"))
 			}
 		})
 	}
 	all.Wait()
-	require.Equal(t, []string{`?km="3"^^integer`}, rows(t, db.Execute(t.Context(), query)))
-	require.Len(t, rows(t, db.Execute(t.Context(), query, Bind("s", rdf.Term{}))), 20)
+	require.Equal(t, []string{`?km="3"^^integer`}, testkit.Rows(t, db.Execute(t.Context(), query)))
+	require.Len(t, testkit.Rows(t, db.Execute(t.Context(), query, sluice.Bind("s", rdf.Term{}))), 20)
 }
 
 func TestBindHoldsWhereverItsVariableOccurs(t *testing.T) {
-	db := holding(t, danube)
+	db := testkit.Holding(t, testkit.Danube)
 	for query, want := range map[string][]string{
 		"SELECT ?v { }": {"?v=:sava"},
 		"SELECT ?s { ?s :into ?o FILTER (?o = ?v) }":                         {"?s=:drina"},
@@ -49,43 +52,43 @@ func TestBindHoldsWhereverItsVariableOccurs(t *testing.T) {
 		"SELECT ?g { GRAPH ?g { ?v :into :danube } FILTER (isIRI(?v)) }":     {"?g=:alps"},
 		"SELECT ?s { ?s :into :danube MINUS { ?s ?p ?o FILTER (?s = ?v) } }": {"?s=:inn"},
 	} {
-		require.Equal(t, want, rows(t, ask(t, db, query, Bind("v", x("sava")))), query)
+		require.Equal(t, want, testkit.Rows(t, testkit.Ask(t, db, query, sluice.Bind("v", testkit.X("sava")))), query)
 	}
-	require.Empty(t, rows(t, ask(t, db, "SELECT * { ?s :name ?v }", Bind("v", rdf.String(`" } UNION { ?s ?p ?o`)))))
+	require.Empty(t, testkit.Rows(t, testkit.Ask(t, db, "SELECT * { ?s :name ?v }", sluice.Bind("v", rdf.String(`" } UNION { ?s ?p ?o`)))))
 }
 
 func TestSyntaxErrorOfAQueryNamesItsPlace(t *testing.T) {
-	_, err := inMemory(t).Query(t.Context(), "SELECT *\n{ ?s geo:km ?o }")
+	_, err := testkit.InMemory(t).Query(t.Context(), "SELECT *\n{ ?s geo:km ?o }")
 	require.ErrorIs(t, err, sparql.ErrSyntax)
 	require.Regexp(t, `2\D+6.*geo:`, err.Error())
 }
 
 func TestAlgebraWithHolesIsInvalid(t *testing.T) {
-	db := holding(t, danube)
+	db := testkit.Holding(t, testkit.Danube)
 	for i, op := range []algebra.Op{nil, &algebra.Join{}, (*algebra.BGP)(nil), &algebra.Project{}, &algebra.Filter{Input: &algebra.BGP{}}} {
-		_, err := db.Execute(t.Context(), PrepareAlgebra(&algebra.Query{Op: op})).Collect()
-		assert.ErrorIs(t, err, ErrInvalid, i)
+		_, err := db.Execute(t.Context(), sluice.PrepareAlgebra(&algebra.Query{Op: op})).Collect()
+		assert.ErrorIs(t, err, sluice.ErrInvalid, i)
 	}
 }
 
 func TestCustomFunctions(t *testing.T) {
-	db := holding(t, danube)
-	miles := Function("urn:x:miles", func(args []rdf.Term) (rdf.Term, error) {
+	db := testkit.Holding(t, testkit.Danube)
+	miles := sluice.Function("urn:x:miles", func(args []rdf.Term) (rdf.Term, error) {
 		km, err := args[0].Int()
 		return rdf.Int(km * 5 / 8), err
 	})
-	invalid := Function("urn:x:invalid", func([]rdf.Term) (rdf.Term, error) { return rdf.IRI("not an IRI"), nil })
-	bursts := Function("urn:x:bursts", func([]rdf.Term) (rdf.Term, error) { panic("burst") })
+	invalid := sluice.Function("urn:x:invalid", func([]rdf.Term) (rdf.Term, error) { return rdf.IRI("not an IRI"), nil })
+	bursts := sluice.Function("urn:x:bursts", func([]rdf.Term) (rdf.Term, error) { panic("burst") })
 	for query, want := range map[string][]string{
 		"SELECT ?p (:miles(?o) AS ?v) { :danube ?p ?o }":         {`?p=:km ?v="1781"^^integer`, "?p=:name"},
 		"SELECT ?s { ?s ?p ?o FILTER (:miles(?o) < 300) }":       {"?s=:drina"},
 		"SELECT ?v { BIND (:bursts(?unbound) AS ?v) }":           {""},
 		"SELECT ?v { BIND (COALESCE(:invalid(), :none) AS ?v) }": {"?v=:none"},
 	} {
-		require.ElementsMatch(t, want, rows(t, ask(t, db, query, miles, invalid, bursts)), query)
+		require.ElementsMatch(t, want, testkit.Rows(t, testkit.Ask(t, db, query, miles, invalid, bursts)), query)
 	}
-	for _, workers := range []QueryOption{Workers(1), inParallel} {
-		_, err := ask(t, db, "SELECT * { ?s ?p ?o FILTER (:bursts(?o)) }", bursts, workers).Collect()
+	for _, workers := range []sluice.QueryOption{sluice.Workers(1), testkit.InParallel()} {
+		_, err := testkit.Ask(t, db, "SELECT * { ?s ?p ?o FILTER (:bursts(?o)) }", bursts, workers).Collect()
 		require.ErrorIs(t, err, pipeline.ErrPanic)
 	}
 }
@@ -102,7 +105,8 @@ func (l *sortedList) Result() (rdf.Term, error) {
 }
 
 func TestCustomAggregates(t *testing.T) {
-	db, list := holding(t, danube, blockRows(2)), Aggregate("urn:x:list", func() Aggregator { return new(sortedList) })
+	db := testkit.Holding(t, testkit.Danube, testkit.BlockRows(2))
+	list := sluice.Aggregate("urn:x:list", func() sluice.Aggregator { return new(sortedList) })
 	for query, want := range map[string][]string{
 		"SELECT ?o (:list(?s) AS ?v) { ?s :into ?o } GROUP BY ?o":              {`?o=:danube ?v="inn sava"`, `?o=:sava ?v="drina"`, `?o=:moat ?v="moat"`},
 		"SELECT (:list(?o) AS ?v) { ?s :into ?o }":                             {`?v="danube danube moat sava"`},
@@ -110,15 +114,15 @@ func TestCustomAggregates(t *testing.T) {
 		"SELECT (:list(?name) AS ?v) { ?s :km ?o OPTIONAL { ?s :name ?name }}": {`?v="Donau"`},
 		"SELECT (:list(?o) AS ?v) { :nile :into ?o }":                          {""},
 	} {
-		for _, workers := range []QueryOption{Workers(1), inParallel} {
-			require.ElementsMatch(t, want, rows(t, ask(t, db, query, list, workers)), query)
+		for _, workers := range []sluice.QueryOption{sluice.Workers(1), testkit.InParallel()} {
+			require.ElementsMatch(t, want, testkit.Rows(t, testkit.Ask(t, db, query, list, workers)), query)
 		}
 	}
 }
 
-func graphOf(t *testing.T, r *Results) (all []string) {
+func graphOf(t *testing.T, r *sluice.Results) (all []string) {
 	for triple := range r.Triples() {
-		words := strings.Fields(shorten.Replace(triple.String()))[:3]
+		words := strings.Fields(testkit.Shorten(triple.String()))[:3]
 		for i, word := range words {
 			if strings.HasPrefix(word, "_:") {
 				words[i] = "_"
@@ -131,7 +135,7 @@ func graphOf(t *testing.T, r *Results) (all []string) {
 }
 
 func TestGraphQueries(t *testing.T) {
-	db := holding(t, `:inn :into :danube ; :gauge _:a . _:a :twin _:b . _:b :twin _:a . :sava :into :danube . :danube :name "Donau" .`)
+	db := testkit.Holding(t, `:inn :into :danube ; :gauge _:a . _:a :twin _:b . _:b :twin _:a . :sava :into :danube . :danube :name "Donau" .`)
 	inn := []string{":inn :into :danube", ":inn :gauge _", "_ :twin _", "_ :twin _"}
 	for query, want := range map[string][]string{
 		"DESCRIBE :inn":                                      inn,
@@ -142,27 +146,29 @@ func TestGraphQueries(t *testing.T) {
 		"CONSTRUCT { [] :feeds ?o } { ?s :into ?o }":         {"_ :feeds :danube", "_ :feeds :danube"},
 		"CONSTRUCT { ?o :of ?s . ?s :p ?z } { ?s :name ?o }": nil,
 	} {
-		require.ElementsMatch(t, want, graphOf(t, ask(t, db, query)), query)
-		require.EqualValues(t, len(want), workOf(t, ask(t, db, query)).rows, query)
-		plan, err := ask(t, db, query).Explain()
+		require.ElementsMatch(t, want, graphOf(t, testkit.Ask(t, db, query)), query)
+		analyzed, err := testkit.Ask(t, db, query).Analyze()
+		require.NoError(t, err)
+		require.EqualValues(t, len(want), analyzed.Rows, query)
+		plan, err := testkit.Ask(t, db, query).Explain()
 		require.NoError(t, err, query)
 		require.NotNil(t, plan.Root, query)
 	}
 }
 
 func TestChoiceOfTheDefaultGraph(t *testing.T) {
-	db := holding(t, `:a :p :none, :both . :g { :a :p :g, :both } :h { :a :p :h, :both }`)
-	values := func(d Dataset, query string, options ...QueryOption) string {
-		return strings.ReplaceAll(strings.Join(rows(t, ask(t, d, "SELECT ?o "+query+" ORDER BY ?o", options...)), " "), "?o=", "")
+	db := testkit.Holding(t, `:a :p :none, :both . :g { :a :p :g, :both } :h { :a :p :h, :both }`)
+	values := func(d sluice.Dataset, query string, options ...sluice.QueryOption) string {
+		return strings.ReplaceAll(strings.Join(testkit.Rows(t, testkit.Ask(t, d, "SELECT ?o "+query+" ORDER BY ?o", options...)), " "), "?o=", "")
 	}
 	const all, named = "{ :a :p ?o }", "{ GRAPH ?g { :a :p ?o } }"
 	require.Equal(t, ":both :none", values(db, all))
-	require.Equal(t, ":both :g :h :none", values(db, all, UnionDefaultGraph()))
-	require.Equal(t, ":both :both :g :h", values(db, named, UnionDefaultGraph()))
-	require.Equal(t, ":both :g", values(db, "FROM :g "+all, UnionDefaultGraph()))
-	require.Equal(t, ":both :h", values(db, "FROM :g "+all, Graphs([]string{"urn:x:h"}, nil)))
-	require.Empty(t, values(db, named, Graphs([]string{"urn:x:h"}, nil)))
-	require.Empty(t, values(Mount("urn:x:m", db), all))
-	require.Equal(t, ":both :none", values(Mount("urn:x:m", db), named))
-	require.Equal(t, ":both :g :none", values(Merge(db, Mount("urn:x:g", db)), "FROM :g "+all))
+	require.Equal(t, ":both :g :h :none", values(db, all, sluice.UnionDefaultGraph()))
+	require.Equal(t, ":both :both :g :h", values(db, named, sluice.UnionDefaultGraph()))
+	require.Equal(t, ":both :g", values(db, "FROM :g "+all, sluice.UnionDefaultGraph()))
+	require.Equal(t, ":both :h", values(db, "FROM :g "+all, sluice.Graphs([]string{"urn:x:h"}, nil)))
+	require.Empty(t, values(db, named, sluice.Graphs([]string{"urn:x:h"}, nil)))
+	require.Empty(t, values(sluice.Mount("urn:x:m", db), all))
+	require.Equal(t, ":both :none", values(sluice.Mount("urn:x:m", db), named))
+	require.Equal(t, ":both :g :none", values(sluice.Merge(db, sluice.Mount("urn:x:g", db)), "FROM :g "+all))
 }

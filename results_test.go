@@ -1,4 +1,4 @@
-package sluice
+package sluice_test
 
 import (
 	"bytes"
@@ -11,6 +11,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 	"github.com/sluicedb/sluice/sparql/results"
@@ -18,13 +20,13 @@ import (
 
 func TestEveryWayOfReadingGivesTheSameSolutions(t *testing.T) {
 	const n = 2500
-	db := holdingRing(t, n)
-	for name, read := range map[string]func(*Results) []Solution{
-		"iterator": func(r *Results) []Solution { return slices.Collect(r.All()) },
-		"batches":  func(r *Results) []Solution { return slices.Concat(slices.Collect(r.Batches())...) },
-		"collect":  func(r *Results) []Solution { all, _ := r.Collect(); return all },
-		"channel": func(r *Results) []Solution {
-			var parts [3][]Solution
+	db := testkit.HoldingRing(t, n)
+	for name, read := range map[string]func(*sluice.Results) []sluice.Solution{
+		"iterator": func(r *sluice.Results) []sluice.Solution { return slices.Collect(r.All()) },
+		"batches":  func(r *sluice.Results) []sluice.Solution { return slices.Concat(slices.Collect(r.Batches())...) },
+		"collect":  func(r *sluice.Results) []sluice.Solution { all, _ := r.Collect(); return all },
+		"channel": func(r *sluice.Results) []sluice.Solution {
+			var parts [3][]sluice.Solution
 			var readers sync.WaitGroup
 			for i := range parts {
 				readers.Go(func() {
@@ -37,74 +39,75 @@ func TestEveryWayOfReadingGivesTheSameSolutions(t *testing.T) {
 			return slices.Concat(parts[:]...)
 		},
 	} {
-		for _, option := range []QueryOption{Workers(1), inParallel} {
-			r := ask(t, db, "SELECT ?s ?km ?none { ?s :km ?km }", option)
+		for _, option := range []sluice.QueryOption{sluice.Workers(1), testkit.InParallel()} {
+			r := testkit.Ask(t, db, "SELECT ?s ?km ?none { ?s :km ?km }", option)
 			require.Equal(t, []string{"s", "km", "none"}, r.Vars())
 			all, seen := read(r), map[int64]bool{}
 			require.NoError(t, errors.Join(r.Err(), r.Close(), r.Err()), name)
 			for _, s := range all { // all are still valid
 				km, err := s.Get("km").Int()
 				require.NoError(t, err)
-				require.Equal(t, []rdf.Term{x("n" + s.Get("km").Value()), rdf.Int(km), {}}, s.Terms())
+				require.Equal(t, []rdf.Term{testkit.X("n" + s.Get("km").Value()), rdf.Int(km), {}}, s.Terms())
 				seen[km] = true
 			}
 			require.Equal(t, []int{n, n}, []int{len(all), len(seen)}, name)
 			require.Empty(t, slices.Collect(r.All()))
-			require.ErrorIs(t, r.Err(), ErrConsumed, name)
+			require.ErrorIs(t, r.Err(), sluice.ErrConsumed, name)
 		}
 	}
 }
 
 func TestZeroSolutionBindsNothing(t *testing.T) {
-	var s Solution // as a closed channel gives it
+	var s sluice.Solution // as a closed channel gives it
 	require.True(t, s.Get("a").IsZero())
 	require.Empty(t, s.Binding())
 	require.Empty(t, s.String())
 }
 
 func TestResultsAreReadOnlyInTheirForm(t *testing.T) {
-	db := holding(t, danube)
-	_, err := ask(t, db, "SELECT * {}").Boolean()
-	require.ErrorIs(t, err, ErrInvalid)
-	_, err = ask(t, db, "ASK {}").Collect()
+	db := testkit.Holding(t, testkit.Danube)
+	_, err := testkit.Ask(t, db, "SELECT * {}").Boolean()
+	require.ErrorIs(t, err, sluice.ErrInvalid)
+	_, err = testkit.Ask(t, db, "ASK {}").Collect()
 	require.ErrorContains(t, err, "ASK")
-	require.ErrorIs(t, ask(t, db, "DESCRIBE :inn").Write(io.Discard, results.JSON), ErrInvalid)
-	r := ask(t, db, "SELECT * {}")
+	require.ErrorIs(t, testkit.Ask(t, db, "DESCRIBE :inn").Write(io.Discard, results.JSON), sluice.ErrInvalid)
+	r := testkit.Ask(t, db, "SELECT * {}")
 	require.Empty(t, slices.Collect(r.Triples()))
-	require.ErrorIs(t, r.Err(), ErrInvalid)
+	require.ErrorIs(t, r.Err(), sluice.ErrInvalid)
 }
 
 func TestResultsAreWritten(t *testing.T) {
-	db := holding(t, danube)
+	db := testkit.Holding(t, testkit.Danube)
 	var out strings.Builder
-	require.NoError(t, ask(t, db, "SELECT * { :inn :into ?o }").Write(&out, results.TSV))
-	require.NoError(t, ask(t, db, "CONSTRUCT WHERE { :inn :into ?o }").WriteGraph(&out, syntax.NTriples))
+	require.NoError(t, testkit.Ask(t, db, "SELECT * { :inn :into ?o }").Write(&out, results.TSV))
+	require.NoError(t, testkit.Ask(t, db, "CONSTRUCT WHERE { :inn :into ?o }").WriteGraph(&out, syntax.NTriples))
 	require.Equal(t, "?o\n<urn:x:danube>\n<urn:x:inn> <urn:x:into> <urn:x:danube> .\n", out.String())
 	out.Reset()
-	require.NoError(t, ask(t, db, "ASK { :inn :into :sava }").Write(&out, results.JSON))
+	require.NoError(t, testkit.Ask(t, db, "ASK { :inn :into :sava }").Write(&out, results.JSON))
 	require.JSONEq(t, `{"head": {}, "boolean": false}`, out.String())
-	require.Error(t, ask(t, db, "SELECT * {}").Write(&out, 0))
-	require.Error(t, ask(t, db, "DESCRIBE :inn").WriteGraph(&out, 0))
+	require.Error(t, testkit.Ask(t, db, "SELECT * {}").Write(&out, 0))
+	require.Error(t, testkit.Ask(t, db, "DESCRIBE :inn").WriteGraph(&out, 0))
 }
 
 func TestFailedWriterEndsTheQuery(t *testing.T) {
-	db, broken := holdingRing(t, 500), errors.New("broken")
+	db, broken := testkit.HoldingRing(t, 500), errors.New("broken")
 	reader, writer := io.Pipe()
 	reader.CloseWithError(broken)
-	require.ErrorIs(t, ask(t, db, endless, inParallel).Write(writer, results.JSON), broken)
-	require.ErrorIs(t, ask(t, db, "CONSTRUCT { [] :p ?a } "+endlessPattern).WriteGraph(writer, syntax.Turtle), broken)
+	require.ErrorIs(t, testkit.Ask(t, db, endless, testkit.InParallel()).Write(writer, results.JSON), broken)
+	require.ErrorIs(t, testkit.Ask(t, db, "CONSTRUCT { [] :p ?a } "+endlessPattern).WriteGraph(writer, syntax.Turtle), broken)
 }
 
 func TestDocumentOfAFailedQueryIsUnfinished(t *testing.T) {
 	calls := 0
-	bursts := Function("urn:x:f", func(args []rdf.Term) (rdf.Term, error) {
+	bursts := sluice.Function("urn:x:f", func(args []rdf.Term) (rdf.Term, error) {
 		if calls++; calls > 3000 {
 			panic("burst")
 		}
 		return args[0], nil
 	})
 	var out bytes.Buffer
-	err := ask(t, holdingRing(t, 2000), "SELECT (:f(?o) AS ?v) { ?s ?p ?o }", bursts, Workers(1)).Write(&out, results.JSON)
+	db := testkit.HoldingRing(t, 2000)
+	err := testkit.Ask(t, db, "SELECT (:f(?o) AS ?v) { ?s ?p ?o }", bursts, sluice.Workers(1)).Write(&out, results.JSON)
 	require.ErrorContains(t, err, "burst")
 	reader, err := results.NewReader(&out, results.JSON)
 	for err == nil {

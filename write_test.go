@@ -1,4 +1,4 @@
-package sluice
+package sluice_test
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
 
@@ -26,7 +27,7 @@ func TestWriteGraphPassesOnWhatItHas(t *testing.T) {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 	defer cancel()
-	answer, err := inMemory(t).Query(ctx, query+" FILTER (?a + ?b + ?c + ?d + ?e + ?f + ?g + ?h + ?i + ?j + ?k + ?l >= 0) }")
+	answer, err := testkit.InMemory(t).Query(ctx, query+" FILTER (?a + ?b + ?c + ?d + ?e + ?f + ?g + ?h + ?i + ?j + ?k + ?l >= 0) }")
 	if assert.NoError(t, err) {
 		w := &flushWatcher{flushed: cancel}
 		assert.ErrorIs(t, answer.WriteGraph(w, syntax.NTriples), context.Canceled)

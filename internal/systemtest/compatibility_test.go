@@ -1,4 +1,4 @@
-package sluice
+package systemtest
 
 import (
 	"flag"
@@ -12,8 +12,10 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/storage/kv/disk"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -24,7 +26,7 @@ var makeStore = flag.Bool("make-store", false, "make the store under testdata/fo
 
 func format1Terms() []rdf.Term {
 	terms := []rdf.Term{
-		x("é/ü"), rdf.Blank("spring"), rdf.String(""), rdf.String("a\x00\n\"🌊"), rdf.LangString("Thames", "en-GB"),
+		testkit.X("é/ü"), rdf.Blank("spring"), rdf.String(""), rdf.String("a\x00\n\"🌊"), rdf.LangString("Thames", "en-GB"),
 		rdf.Typed("POINT(9 47)", "urn:x:wkt"),
 	}
 	for group := range strings.FieldsSeq(`boolean=true,false,1,0,TRUE
@@ -55,33 +57,35 @@ const format1Oldest, format1Folded = 2, 4
 func format1Commits() []format1Commit {
 	var odd, named, gauges []rdf.Quad
 	for i, term := range format1Terms() {
-		odd = append(odd, fact("odd", "value", term), rdf.NewTriple(rdf.Blank(fmt.Sprint("w", i%3)), x("value"), term).In(x("odd")))
+		odd = append(odd, testkit.Fact("odd", "value", term),
+			rdf.NewTriple(rdf.Blank(fmt.Sprint("w", i%3)), testkit.X("value"), term).In(testkit.X("odd")))
 	}
 	for i := range 2600 {
-		gauges = append(gauges, fact(fmt.Sprint("n", i%300), fmt.Sprint("level", i/300), rdf.Int(int64(i*i%1009))))
+		gauges = append(gauges, testkit.Fact(fmt.Sprint("n", i%300), fmt.Sprint("level", i/300), rdf.Int(int64(i*i%1009))))
 	}
 	for i := range 140 {
-		named = append(named, rdf.NewTriple(x(fmt.Sprint("n", i)), x("name"), rdf.String(fmt.Sprint("river ", i))).In(x(fmt.Sprint("g", i%3))))
+		name := rdf.NewTriple(testkit.X(fmt.Sprint("n", i)), testkit.X("name"), rdf.String(fmt.Sprint("river ", i)))
+		named = append(named, name.In(testkit.X(fmt.Sprint("g", i%3))))
 	}
-	unnamed := rdf.NewTriple(rdf.Blank("w0"), x("feeds"), x("n1")).In(rdf.Blank("graph"))
+	unnamed := rdf.NewTriple(rdf.Blank("w0"), testkit.X("feeds"), testkit.X("n1")).In(rdf.Blank("graph"))
 	return []format1Commit{
 		{bulk: true, add: gauges},
 		{add: odd},
 		{bulk: true, add: named},
 		{add: []rdf.Quad{unnamed}, retract: slices.Concat(gauges[:40], named[:5], odd[:7])},
-		{add: slices.Concat(gauges[:3], odd[:2], []rdf.Quad{fact("late", "name", rdf.LangString("Inn", "de"))}), retract: named[100:]},
+		{add: slices.Concat(gauges[:3], odd[:2], []rdf.Quad{testkit.Fact("late", "name", rdf.LangString("Inn", "de"))}), retract: named[100:]},
 		{retract: slices.Concat(gauges[2590:], odd[1:2])},
 	}
 }
 
 func makeFormat1Store(t *testing.T, target string) {
 	dir := t.TempDir()
-	db := onDisk(t, dir)
+	db := testkit.OnDisk(t, dir)
 	for i, c := range format1Commits() {
 		if c.bulk {
-			load(t, db, c.add)
+			testkit.Load(t, db, c.add)
 		} else {
-			change(t, db, c.add, c.retract)
+			testkit.Change(t, db, c.add, c.retract)
 		}
 		if i+1 == format1Folded {
 			require.NoError(t, db.Prune(t.Context(), format1Oldest))
@@ -99,7 +103,7 @@ func makeFormat1Store(t *testing.T, target string) {
 }
 
 func TestAStoreOfFormatVersion1StillOpens(t *testing.T) {
-	origin := filepath.Join("testdata", "format1", disk.Name)
+	origin := filepath.Join("..", "..", "testdata", "format1", disk.Name)
 	if _, err := os.Stat(origin); os.IsNotExist(err) && *makeStore {
 		makeFormat1Store(t, origin)
 	}
@@ -107,18 +111,18 @@ func TestAStoreOfFormatVersion1StillOpens(t *testing.T) {
 	for i, c := range commits {
 		state := maps.Clone(states[i])
 		maps.DeleteFunc(state, func(q rdf.Quad, _ bool) bool { return slices.Contains(c.retract, q) })
-		maps.Copy(state, asSet(c.add))
+		maps.Copy(state, testkit.AsSet(c.add))
 		states = append(states, state)
 	}
-	verify := func(db *DB) {
+	verify := func(db *sluice.DB) {
 		require.NoError(t, db.Check(t.Context()))
-		require.Equal(t, states[len(states)-1], quadsOf(t, db))
+		require.Equal(t, states[len(states)-1], testkit.QuadsOf(t, db))
 		_, err := db.AsOf(t.Context(), format1Oldest-1)
-		require.ErrorIs(t, err, ErrPruned)
+		require.ErrorIs(t, err, sluice.ErrPruned)
 		for n := format1Oldest; n <= len(commits); n++ {
 			then, err := db.AsOf(t.Context(), uint64(n))
 			require.NoError(t, err)
-			require.Equal(t, states[n], quadsOf(t, then), "commit %d", n)
+			require.Equal(t, states[n], testkit.QuadsOf(t, then), "commit %d", n)
 			got, want := then.Commit(), commits[n-1]
 			require.Equal(t, []any{want.bulk, len(want.add), len(want.retract)}, []any{got.Bulk, int(got.Added), int(got.Removed)})
 			require.NoError(t, then.Close())
@@ -127,28 +131,28 @@ func TestAStoreOfFormatVersion1StillOpens(t *testing.T) {
 		require.NoError(t, err)
 		defer then.Close()
 		for _, term := range format1Terms() { // each must still have the ID that it was stored under
-			require.Equal(t, []string{"?s=:odd"}, rows(t, ask(t, then, "SELECT ?s { ?s :value ?o }", Bind("o", term))), term)
+			require.Equal(t, []string{"?s=:odd"}, testkit.Rows(t, testkit.Ask(t, then, "SELECT ?s { ?s :value ?o }", sluice.Bind("o", term))), term)
 		}
 	}
 
-	dir := copyOf(t, origin)
-	reader := onDisk(t, dir, ReadOnly())
-	stats := statsOf(t, reader)
+	dir := testkit.CopyOf(t, origin)
+	reader := testkit.OnDisk(t, dir, sluice.ReadOnly())
+	stats := testkit.StatsOf(t, reader)
 	require.Equal(t, []int{1, 57, 17}, []int{stats.Format, stats.Overlay, stats.Blocks})
 	verify(reader)
 
-	db := onDisk(t, dir, MustExist())
+	db := testkit.OnDisk(t, dir, sluice.MustExist())
 	verify(db)
-	more := slices.Concat(ring(200), commits[1].add)
-	change(t, db, more[:100], nil)
-	load(t, db, more[100:600])
-	change(t, db, more[600:], nil)
+	more := slices.Concat(testkit.Ring(200), commits[1].add)
+	testkit.Change(t, db, more[:100], nil)
+	testkit.Load(t, db, more[100:600])
+	testkit.Change(t, db, more[600:], nil)
 	require.NoError(t, db.Compact(t.Context()))
 	require.NoError(t, db.Close())
 	last := maps.Clone(states[len(commits)])
-	maps.Copy(last, asSet(more))
+	maps.Copy(last, testkit.AsSet(more))
 	states = append(states, last)
-	verify(onDisk(t, dir, MustExist()))
+	verify(testkit.OnDisk(t, dir, sluice.MustExist()))
 }
 
 func TestTheStoreOfFormatVersion1HasEveryTag(t *testing.T) {

@@ -1,4 +1,4 @@
-package sluice
+package systemtest
 
 import (
 	"errors"
@@ -13,7 +13,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -63,31 +65,31 @@ func (d smallDisk) fill(t *testing.T, free int64) (empty func()) {
 // A largeWork needs over a megabyte of disk, in a store that prepareLargeWork has filled.
 type largeWork struct {
 	adds []rdf.Quad
-	run  func(t *testing.T, db *DB, dir string) error
+	run  func(t *testing.T, db *sluice.DB, dir string) error
 }
 
 func largeWorks() map[string]largeWork {
-	more := noise(1, 2000, 120)
+	more := testkit.Noise(1, 2000, 120)
 	return map[string]largeWork{
-		"commit": {more, func(t *testing.T, db *DB, _ string) error {
-			_, err := db.Transact(t.Context(), func(tx *Tx) error { return tx.Assert(more...) })
+		"commit": {more, func(t *testing.T, db *sluice.DB, _ string) error {
+			_, err := db.Transact(t.Context(), func(tx *sluice.Tx) error { return tx.Assert(more...) })
 			return err
 		}},
-		"load": {more, func(t *testing.T, db *DB, _ string) error {
-			_, err := db.Load(t.Context(), source(more))
+		"load": {more, func(t *testing.T, db *sluice.DB, _ string) error {
+			_, err := db.Load(t.Context(), testkit.Source(more))
 			return err
 		}},
-		"fold": {nil, func(t *testing.T, db *DB, _ string) error { return db.Compact(t.Context()) }},
-		"backup": {nil, func(t *testing.T, db *DB, dir string) error {
+		"fold": {nil, func(t *testing.T, db *sluice.DB, _ string) error { return db.Compact(t.Context()) }},
+		"backup": {nil, func(t *testing.T, db *sluice.DB, dir string) error {
 			err := db.Backup(t.Context(), dir+".copy")
 			if err != nil {
 				require.NoDirExists(t, dir+".copy")
 			}
 			return errors.Join(err, os.RemoveAll(dir+".copy"))
 		}},
-		"spill": {nil, func(t *testing.T, db *DB, _ string) error {
-			query := "SELECT * { ?s :km ?km VALUES ?n { " + repeated(30, "%[1]s", " ") + " } } ORDER BY ?km ?n"
-			all, err := ask(t, db, query, QueryMemory(1<<20)).Collect()
+		"spill": {nil, func(t *testing.T, db *sluice.DB, _ string) error {
+			query := "SELECT * { ?s :km ?km VALUES ?n { " + testkit.Repeated(30, "%[1]s", " ") + " } } ORDER BY ?km ?n"
+			all, err := testkit.Ask(t, db, query, sluice.QueryMemory(1<<20)).Collect()
 			if err == nil {
 				require.Len(t, all, 30*6000)
 			}
@@ -98,21 +100,21 @@ func largeWorks() map[string]largeWork {
 
 // prepareLargeWork makes a store with tables, a log and an overlay.
 func prepareLargeWork(t *testing.T) (dir string, quads []rdf.Quad) {
-	dir, quads = t.TempDir(), noise(0, 2000, 120)
+	dir, quads = t.TempDir(), testkit.Noise(0, 2000, 120)
 	r := rand.New(rand.NewPCG(2, 0))
 	for i := range 6000 {
-		quads = append(quads, fact(fmt.Sprint("n", i), "km", rdf.Int(r.Int64N(1<<56))))
+		quads = append(quads, testkit.Fact(fmt.Sprint("n", i), "km", rdf.Int(r.Int64N(1<<56))))
 	}
-	db := onDisk(t, dir)
-	load(t, db, quads[:4000])
-	change(t, db, quads[4000:], nil)
+	db := testkit.OnDisk(t, dir)
+	testkit.Load(t, db, quads[:4000])
+	testkit.Change(t, db, quads[4000:], nil)
 	require.NoError(t, db.Close())
 	return dir, quads
 }
 
-func requireHolds(t *testing.T, db *DB, parts ...[]rdf.Quad) {
+func requireHolds(t *testing.T, db *sluice.DB, parts ...[]rdf.Quad) {
 	t.Helper()
-	got, n := quadsOf(t, db), 0
+	got, n := testkit.QuadsOf(t, db), 0
 	for _, part := range parts {
 		for _, q := range part {
 			if n++; !got[q] {
@@ -134,7 +136,7 @@ func TestAFullDiskFailsTheWorkAndTheStoreGoesOnOnceThereIsRoom(t *testing.T) {
 			disk := mountSmallDisk(t)
 			dir := disk.path("store")
 			require.NoError(t, os.CopyFS(dir, os.DirFS(origin)))
-			db := onDisk(t, dir)
+			db := testkit.OnDisk(t, dir)
 			for _, free := range []int64{0, 100 << 10, 1 << 20} {
 				empty := disk.fill(t, free)
 				err := work.run(t, db, dir)
@@ -146,10 +148,10 @@ func TestAFullDiskFailsTheWorkAndTheStoreGoesOnOnceThereIsRoom(t *testing.T) {
 				empty()
 			}
 			require.NoError(t, work.run(t, db, dir))
-			last := ring(1)[:1]
-			change(t, db, last, nil)
+			last := testkit.Ring(1)[:1]
+			testkit.Change(t, db, last, nil)
 			require.NoError(t, db.Close())
-			requireHolds(t, onDisk(t, dir), quads, work.adds, last)
+			requireHolds(t, testkit.OnDisk(t, dir), quads, work.adds, last)
 		})
 	}
 
@@ -158,8 +160,8 @@ func TestAFullDiskFailsTheWorkAndTheStoreGoesOnOnceThereIsRoom(t *testing.T) {
 		dir := disk.path("store")
 		require.NoError(t, os.CopyFS(dir, os.DirFS(origin)))
 		for _, free := range []int64{0, 4 << 10, 12 << 10, 40 << 10} {
-			db, last := onDisk(t, dir), noise(uint64(free+2), 30, 120)
-			change(t, db, last, nil)
+			db, last := testkit.OnDisk(t, dir), testkit.Noise(uint64(free+2), 30, 120)
+			testkit.Change(t, db, last, nil)
 			quads = append(quads, last...)
 			empty := disk.fill(t, free)
 			if err := db.Close(); err != nil {
@@ -167,19 +169,19 @@ func TestAFullDiskFailsTheWorkAndTheStoreGoesOnOnceThereIsRoom(t *testing.T) {
 			}
 			fresh := disk.path(fmt.Sprint("new", free))
 			for _, dir := range []string{dir, fresh} {
-				if db, err := Open(dir); err != nil {
+				if db, err := sluice.Open(dir); err != nil {
 					require.ErrorIs(t, err, syscall.ENOSPC, "with %d bytes free", free)
 				} else if err := db.Close(); err != nil {
 					require.ErrorIs(t, err, syscall.ENOSPC)
 				}
 			}
-			reader := onDisk(t, dir, ReadOnly())
+			reader := testkit.OnDisk(t, dir, sluice.ReadOnly())
 			requireHolds(t, reader, quads)
 			require.NoError(t, reader.Close())
 			empty()
-			require.NoError(t, storeIn(t, fresh).Close())
+			require.NoError(t, testkit.StoreIn(t, fresh).Close())
 		}
-		requireHolds(t, onDisk(t, dir), quads)
+		requireHolds(t, testkit.OnDisk(t, dir), quads)
 	})
 }
 
@@ -195,13 +197,13 @@ func TestAWriteThatFailsHalfwayLosesNothing(t *testing.T) {
 	for name, work := range largeWorks() {
 		t.Run(name, func(t *testing.T) {
 			for _, size := range []uint64{0, 100, 10 << 10} {
-				dir := copyOf(t, origin)
-				db := onDisk(t, dir)
+				dir := testkit.CopyOf(t, origin)
+				db := testkit.OnDisk(t, dir)
 				require.NoError(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &syscall.Rlimit{Cur: size, Max: usual.Max}))
 				failure := work.run(t, db, dir)
 				require.NoError(t, syscall.Setrlimit(syscall.RLIMIT_FSIZE, &usual))
 				require.Error(t, failure, "with files of %d bytes", size)
-				require.NotErrorIs(t, failure, ErrCorrupt)
+				require.NotErrorIs(t, failure, sluice.ErrCorrupt)
 				requireHolds(t, db, quads)
 
 				if err := work.run(t, db, dir); err != nil {
@@ -209,12 +211,12 @@ func TestAWriteThatFailsHalfwayLosesNothing(t *testing.T) {
 					require.ErrorContains(t, failure, "the store must be opened again")
 					require.Contains(t, []string{"commit", "fold"}, name)
 					require.NoError(t, db.Close())
-					db = onDisk(t, dir)
+					db = testkit.OnDisk(t, dir)
 					requireHolds(t, db, quads)
 					require.NoError(t, work.run(t, db, dir))
 				}
 				require.NoError(t, db.Close())
-				requireHolds(t, onDisk(t, dir, ReadOnly()), quads, work.adds)
+				requireHolds(t, testkit.OnDisk(t, dir, sluice.ReadOnly()), quads, work.adds)
 			}
 		})
 	}

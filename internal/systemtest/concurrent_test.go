@@ -1,4 +1,4 @@
-package sluice
+package systemtest
 
 import (
 	"context"
@@ -10,12 +10,14 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/pipeline"
 )
 
 func TestReadersBesideAWriterSeeWholeSnapshots(t *testing.T) {
-	eachBackend(t, func(t *testing.T, open func(...Option) *DB) {
-		db, backups := open(NoSync(), blockRows(16), foldAt(100), CacheSize(1<<20)), t.TempDir()
+	testkit.EachBackend(t, func(t *testing.T, open func(...sluice.Option) *sluice.DB) {
+		db, backups := open(sluice.NoSync(), testkit.BlockRows(16), testkit.FoldAt(100), sluice.CacheSize(1<<20)), t.TempDir()
 		var acknowledged, copies atomic.Uint64
 		const commits = 36
 		write := func(ctx context.Context) error {
@@ -51,7 +53,7 @@ func TestReadersBesideAWriterSeeWholeSnapshots(t *testing.T) {
 			if err := db.Backup(ctx, dir); err != nil {
 				return err
 			}
-			copied, err := Open(dir, MustExist())
+			copied, err := sluice.Open(dir, sluice.MustExist())
 			if err != nil {
 				return err
 			}
@@ -63,12 +65,12 @@ func TestReadersBesideAWriterSeeWholeSnapshots(t *testing.T) {
 }
 
 func TestWritersTakeTurns(t *testing.T) {
-	db := holding(t, ":gauge :level 0 .", foldAt(8))
+	db := testkit.Holding(t, ":gauge :level 0 .", testkit.FoldAt(8))
 	require.NoError(t, pipeline.Parallel(t.Context(), 4, func(ctx context.Context, _ int) (err error) {
 		for i := 0; i < 50 && err == nil; i++ {
-			_, err = db.Update(ctx, prefixes+"DELETE { ?s :level ?n } INSERT { ?s :level ?m } WHERE { ?s :level ?n BIND (?n + 1 AS ?m) }")
+			_, err = db.Update(ctx, testkit.Prefixes+"DELETE { ?s :level ?n } INSERT { ?s :level ?m } WHERE { ?s :level ?n BIND (?n + 1 AS ?m) }")
 		}
 		return err
 	}))
-	require.Equal(t, []string{`?n="200"^^integer`}, rows(t, matches(t, db, ":gauge :level ?n")))
+	require.Equal(t, []string{`?n="200"^^integer`}, testkit.Rows(t, testkit.Matches(t, db, ":gauge :level ?n")))
 }

@@ -1,4 +1,4 @@
-package sluice
+package systemtest
 
 import (
 	"errors"
@@ -8,20 +8,15 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
-
-func copyOf(t *testing.T, dir string) string {
-	copied := t.TempDir()
-	require.NoError(t, os.CopyFS(copied, os.DirFS(dir)))
-	return copied
-}
 
 // damages returns what a file may turn into, by name. Nil is no file.
 func damages(r *rand.Rand, data []byte) map[string][]byte {
@@ -41,22 +36,9 @@ func damages(r *rand.Rand, data []byte) map[string][]byte {
 	return all
 }
 
-// noise returns quads that take eight bytes for each word, however they are packed.
-func noise(seed uint64, n, words int) (quads []rdf.Quad) {
-	r := rand.New(rand.NewPCG(seed, 1))
-	for i := range n {
-		var text []byte
-		for range words {
-			text = fmt.Appendf(text, "%x", r.Uint64())
-		}
-		quads = append(quads, fact(fmt.Sprint("n", i), "says", rdf.String(string(text))))
-	}
-	return quads
-}
-
 // readAll opens a store and reads all of it. A wrong answer is an error that wraps no other.
-func readAll(t *testing.T, dir string, want map[rdf.Quad]bool, option Option) (err error) {
-	db, err := Open(dir, option)
+func readAll(t *testing.T, dir string, want map[rdf.Quad]bool, option sluice.Option) (err error) {
+	db, err := sluice.Open(dir, option)
 	if err != nil {
 		return err
 	}
@@ -81,32 +63,32 @@ func TestDamagedFilesGiveAnErrorOrTheRightAnswer(t *testing.T) {
 		if compacted && testing.Short() {
 			break
 		}
-		origin, quads := t.TempDir(), noise(0, 2500, 14)
-		db := onDisk(t, origin, NoSync())
-		load(t, db, quads) // large enough to be ingested
-		change(t, db, ring(20), quads[:10])
-		if change(t, db, ring(30), nil); compacted {
+		origin, quads := t.TempDir(), testkit.Noise(0, 2500, 14)
+		db := testkit.OnDisk(t, origin, sluice.NoSync())
+		testkit.Load(t, db, quads) // large enough to be ingested
+		testkit.Change(t, db, testkit.Ring(20), quads[:10])
+		if testkit.Change(t, db, testkit.Ring(30), nil); compacted {
 			require.NoError(t, db.Compact(t.Context()))
 		}
-		want := quadsOf(t, db)
+		want := testkit.QuadsOf(t, db)
 		require.NoError(t, db.Close())
 		files, err := os.ReadDir(origin)
 		require.NoError(t, err)
-		eachSeed(t, 1, func(t *testing.T, r *rand.Rand) {
+		testkit.EachSeed(t, 1, func(t *testing.T, r *rand.Rand) {
 			noticed := 0
 			for _, file := range slices.DeleteFunc(slices.Clone(files), os.DirEntry.IsDir) {
 				data, err := os.ReadFile(filepath.Join(origin, file.Name()))
 				require.NoError(t, err)
 				all := damages(r, data)
 				for _, how := range slices.Sorted(maps.Keys(all)) {
-					dir := copyOf(t, origin)
+					dir := testkit.CopyOf(t, origin)
 					if require.NoError(t, os.Remove(filepath.Join(dir, file.Name()))); all[how] != nil {
-						writeFile(t, dir, file.Name(), string(all[how]))
+						testkit.WriteFile(t, dir, file.Name(), string(all[how]))
 					}
-					err := readAll(t, dir, want, pick(r, ReadOnly(), NoSync(), NoSync()))
-					if errors.Is(err, ErrCorrupt) {
+					err := readAll(t, dir, want, testkit.Pick(r, sluice.ReadOnly(), sluice.NoSync(), sluice.NoSync()))
+					if errors.Is(err, sluice.ErrCorrupt) {
 						noticed++
-					} else if file.Name() != "SLUICE" || !errors.Is(err, ErrForeign) && !errors.Is(err, ErrVersion) {
+					} else if file.Name() != "SLUICE" || !errors.Is(err, sluice.ErrForeign) && !errors.Is(err, sluice.ErrVersion) {
 						assert.NoError(t, err, "%s %s; compacted: %v", file.Name(), how, compacted)
 					}
 					require.NoError(t, os.RemoveAll(dir))
@@ -119,7 +101,7 @@ func TestDamagedFilesGiveAnErrorOrTheRightAnswer(t *testing.T) {
 
 func TestAShortenedLogIsRefusedUntilItsSealIsRemoved(t *testing.T) {
 	dir := t.TempDir()
-	db := onDisk(t, dir)
+	db := testkit.OnDisk(t, dir)
 	require.NoError(t, errors.Join(ledgerWrite(t.Context(), db, 1), ledgerWrite(t.Context(), db, 2)))
 	logs, _ := filepath.Glob(filepath.Join(dir, "*.log"))
 	log := slices.Max(logs)
@@ -127,26 +109,12 @@ func TestAShortenedLogIsRefusedUntilItsSealIsRemoved(t *testing.T) {
 	require.NoError(t, errors.Join(err, ledgerWrite(t.Context(), db, 3), db.Close()))
 	require.NoError(t, os.Truncate(log, before.Size())) // between two records, so the log itself shows nothing
 
-	files := fingerprint(t, dir)
-	_, err = Open(dir)
-	require.ErrorIs(t, err, ErrCorrupt)
+	files := testkit.Fingerprint(t, dir)
+	_, err = sluice.Open(dir)
+	require.ErrorIs(t, err, sluice.ErrCorrupt)
 	require.ErrorContains(t, err, filepath.Base(log))
-	require.Equal(t, files, fingerprint(t, dir))
+	require.Equal(t, files, testkit.Fingerprint(t, dir))
 
 	require.NoError(t, os.Remove(filepath.Join(dir, "SEAL")))
-	require.NoError(t, readLedger(t, dir, 2, MustExist()))
-}
-
-func TestTablesDoNotNameTheirHost(t *testing.T) {
-	dir := t.TempDir()
-	db := onDisk(t, dir)
-	load(t, db, ledgerEntry(1))
-	require.NoError(t, errors.Join(ledgerWrite(t.Context(), db, 2), db.Compact(t.Context()), db.Close()))
-	tables, _ := filepath.Glob(filepath.Join(dir, "*.sst"))
-	require.NotEmpty(t, tables)
-	for _, path := range tables {
-		data, err := os.ReadFile(path)
-		require.NoError(t, err)
-		require.False(t, strings.Contains(string(data), "host.identity"), path)
-	}
+	require.NoError(t, readLedger(t, dir, 2, sluice.MustExist()))
 }

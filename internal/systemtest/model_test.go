@@ -1,4 +1,4 @@
-package sluice
+package systemtest
 
 import (
 	"errors"
@@ -12,39 +12,37 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/internal/oracle/naive"
 	"github.com/sluicedb/sluice/internal/oracle/querygen"
-	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/sparql"
 )
-
-type quadSet = map[rdf.Quad]bool
 
 // storeModel runs random writes on a store and on plain sets of quads.
 type storeModel struct {
 	t       *testing.T
 	r       *rand.Rand
-	db      *DB
+	db      *sluice.DB
 	dir     string // "" in memory
 	pool    []rdf.Quad
-	states  []quadSet // after each commit
-	commits []Commit
+	states  []testkit.QuadSet // after each commit
+	commits []sluice.Commit
 	oldest  uint64
-	held    map[*Snapshot]quadSet
+	held    map[*sluice.Snapshot]testkit.QuadSet
 }
 
 func TestStoreMatchesASetOfQuadsAtEveryCommit(t *testing.T) {
-	eachSeed(t, 6, func(t *testing.T, r *rand.Rand) {
-		m := &storeModel{t: t, r: r, states: []quadSet{{}}, commits: []Commit{{}}, held: map[*Snapshot]quadSet{}}
-		m.pool = withoutBlanks(querygen.Data(r))
-		if m.db = inMemory(t, m.options()...); r.IntN(2) == 0 {
+	testkit.EachSeed(t, 6, func(t *testing.T, r *rand.Rand) {
+		m := &storeModel{t: t, r: r, states: []testkit.QuadSet{{}}, commits: []sluice.Commit{{}}, held: map[*sluice.Snapshot]testkit.QuadSet{}}
+		m.pool = testkit.WithoutBlanks(querygen.Data(r))
+		if m.db = testkit.InMemory(t, m.options()...); r.IntN(2) == 0 {
 			m.dir = t.TempDir()
-			m.db = onDisk(t, m.dir, m.options()...)
+			m.db = testkit.OnDisk(t, m.dir, m.options()...)
 		}
 		for range 50 {
-			pick(r, m.transact, m.transact, m.transact, m.update, m.update, m.load, m.load, m.compact, m.prune, m.hold, m.reopen)()
+			testkit.Pick(r, m.transact, m.transact, m.transact, m.update, m.update, m.load, m.load, m.compact, m.prune, m.hold, m.reopen)()
 			m.requireState(m.db, m.now())
 		}
 		m.requireHistory(m.db)
@@ -52,23 +50,23 @@ func TestStoreMatchesASetOfQuadsAtEveryCommit(t *testing.T) {
 	})
 }
 
-func (m *storeModel) options() []Option {
+func (m *storeModel) options() []sluice.Option {
 	r := m.r
-	return []Option{NoSync(), blockRows(pick(r, 2, 8, 1024)), foldAt(pick(r, 1, 40, 1<<20)),
-		CacheSize(pick[int64](r, 0, 1<<13, 1<<30)), loadBytes(pick[int64](r, 1<<10, 1<<30))}
+	return []sluice.Option{sluice.NoSync(), testkit.BlockRows(testkit.Pick(r, 2, 8, 1024)), testkit.FoldAt(testkit.Pick(r, 1, 40, 1<<20)),
+		sluice.CacheSize(testkit.Pick[int64](r, 0, 1<<13, 1<<30)), testkit.LoadBytes(testkit.Pick[int64](r, 1<<10, 1<<30))}
 }
 
-func (m *storeModel) latest() uint64 { return uint64(len(m.states) - 1) }
-func (m *storeModel) now() quadSet   { return m.states[m.latest()] }
+func (m *storeModel) latest() uint64       { return uint64(len(m.states) - 1) }
+func (m *storeModel) now() testkit.QuadSet { return m.states[m.latest()] }
 func (m *storeModel) retained() uint64 {
 	return m.oldest + m.r.Uint64N(m.latest()-m.oldest+1)
 }
 
 // some returns a few quads, which may repeat, be present, and have new terms.
 func (m *storeModel) some() []rdf.Quad {
-	quads := make([]rdf.Quad, pick(m.r, 0, 1, 3, 20, 100))
+	quads := make([]rdf.Quad, testkit.Pick(m.r, 0, 1, 3, 20, 100))
 	for i := range quads {
-		if quads[i] = pick(m.r, m.pool...); m.r.IntN(4) == 0 {
+		if quads[i] = testkit.Pick(m.r, m.pool...); m.r.IntN(4) == 0 {
 			quads[i].Object = rdf.String(fmt.Sprint(m.r.IntN(1000)))
 			m.pool = append(m.pool, quads[i])
 		}
@@ -76,15 +74,10 @@ func (m *storeModel) some() []rdf.Quad {
 	return quads
 }
 
-func minus(a, b quadSet) quadSet {
-	rest := maps.Clone(a)
-	maps.DeleteFunc(rest, func(q rdf.Quad, _ bool) bool { return b[q] })
-	return rest
-}
-
 // committed verifies what a write returned, given the state that it should have left.
-func (m *storeModel) committed(c Commit, next quadSet, bulk bool) {
-	want := Commit{T: m.latest(), Time: c.Time, Added: int64(len(minus(next, m.now()))), Removed: int64(len(minus(m.now(), next)))}
+func (m *storeModel) committed(c sluice.Commit, next testkit.QuadSet, bulk bool) {
+	added, removed := testkit.Minus(next, m.now()), testkit.Minus(m.now(), next)
+	want := sluice.Commit{T: m.latest(), Time: c.Time, Added: int64(len(added)), Removed: int64(len(removed))}
 	if want.Added+want.Removed > 0 {
 		require.True(m.t, c.Time.After(m.commits[want.T].Time))
 		want.T, want.Bulk = want.T+1, bulk
@@ -94,16 +87,16 @@ func (m *storeModel) committed(c Commit, next quadSet, bulk bool) {
 }
 
 func (m *storeModel) transact() {
-	next, outcome := maps.Clone(m.now()), pick(m.r, nil, nil, nil, nil, errors.New("rolled back"))
-	c, err := m.db.Transact(m.t.Context(), func(tx *Tx) error {
+	next, outcome := maps.Clone(m.now()), testkit.Pick(m.r, nil, nil, nil, nil, errors.New("rolled back"))
+	c, err := m.db.Transact(m.t.Context(), func(tx *sluice.Tx) error {
 		for range 1 + m.r.IntN(4) {
 			switch quads := m.some(); m.r.IntN(6) {
 			case 0, 1, 2:
 				require.NoError(m.t, tx.Assert(quads...))
-				maps.Copy(next, asSet(quads))
+				maps.Copy(next, testkit.AsSet(quads))
 			case 3, 4:
 				require.NoError(m.t, tx.Retract(quads...))
-				next = minus(next, asSet(quads))
+				next = testkit.Minus(next, testkit.AsSet(quads))
 			case 5:
 				text, after, err := m.randomUpdate(next)
 				require.Equal(m.t, err == nil, tx.Update(text) == nil, text)
@@ -121,10 +114,10 @@ func (m *storeModel) transact() {
 }
 
 // randomUpdate returns a request, and what the naive evaluator makes of a state by it.
-func (m *storeModel) randomUpdate(before quadSet) (text string, after quadSet, err error) {
+func (m *storeModel) randomUpdate(before testkit.QuadSet) (text string, after testkit.QuadSet, err error) {
 	r := m.r
 	named := func() string { return fmt.Sprint(":g", r.IntN(4)) }
-	graph := func() string { return pick(r, "DEFAULT", "GRAPH "+named(), "GRAPH "+named()) }
+	graph := func() string { return testkit.Pick(r, "DEFAULT", "GRAPH "+named(), "GRAPH "+named()) }
 	data := func() (text string) {
 		for _, q := range m.some() {
 			if triple := q.Triple().In(rdf.Term{}).String(); q.Graph.IsZero() {
@@ -137,14 +130,14 @@ func (m *storeModel) randomUpdate(before quadSet) (text string, after quadSet, e
 	}
 	text = "PREFIX : <" + querygen.Namespace + ">\n"
 	for range 1 + r.IntN(2) {
-		text += pick(r,
+		text += testkit.Pick(r,
 			"INSERT DATA { "+data()+" }",
 			"DELETE DATA { "+data()+" }",
-			pick(r, "ADD ", "COPY ", "MOVE ")+pick(r, "", "SILENT ")+graph()+" TO "+graph(),
-			pick(r, "CLEAR ", "DROP ")+pick(r, graph(), "NAMED", "ALL"),
+			testkit.Pick(r, "ADD ", "COPY ", "MOVE ")+testkit.Pick(r, "", "SILENT ")+graph()+" TO "+graph(),
+			testkit.Pick(r, "CLEAR ", "DROP ")+testkit.Pick(r, graph(), "NAMED", "ALL"),
 			"CREATE GRAPH "+named(),
 			"DELETE WHERE { GRAPH ?g { ?s :q ?o } ?s ?p :n1 }",
-			pick(r, "", "WITH "+named())+" DELETE { ?s :p ?o } INSERT { ?o :p ?s } WHERE { ?s :p ?o }",
+			testkit.Pick(r, "", "WITH "+named())+" DELETE { ?s :p ?o } INSERT { ?o :p ?s } WHERE { ?s :p ?o }",
 			"DELETE { GRAPH ?g { ?s ?p ?o } } INSERT { ?o ?p ?s . GRAPH ?s { ?s ?p ?o } } WHERE { GRAPH ?g { ?s ?p ?o FILTER (?s = :n2) } }",
 			"INSERT { GRAPH "+named()+" { ?s :label ?v } } USING "+named()+" WHERE { ?s :r ?o BIND (CONCAT(STR(?s), STR(?o)) AS ?v) }",
 		) + " ;\n"
@@ -155,7 +148,7 @@ func (m *storeModel) randomUpdate(before quadSet) (text string, after quadSet, e
 	if err != nil {
 		return text, before, err
 	}
-	return text, asSet(quads), nil
+	return text, testkit.AsSet(quads), nil
 }
 
 func (m *storeModel) update() {
@@ -168,8 +161,8 @@ func (m *storeModel) update() {
 
 func (m *storeModel) load() {
 	quads, next := append(m.some(), m.some()...), maps.Clone(m.now())
-	maps.Copy(next, asSet(quads))
-	m.committed(load(m.t, m.db, quads), next, true)
+	maps.Copy(next, testkit.AsSet(quads))
+	m.committed(testkit.Load(m.t, m.db, quads), next, true)
 }
 
 func (m *storeModel) compact() {
@@ -182,13 +175,13 @@ func (m *storeModel) compact() {
 func (m *storeModel) prune() {
 	t := m.r.Uint64N(m.latest() + 1)
 	require.NoError(m.t, m.db.Prune(m.t.Context(), t))
-	require.ErrorIs(m.t, m.db.Prune(m.t.Context(), m.latest()+1), ErrInvalid)
+	require.ErrorIs(m.t, m.db.Prune(m.t.Context(), m.latest()+1), sluice.ErrInvalid)
 	m.oldest = max(m.oldest, t)
 }
 
 // hold takes a snapshot that is first read when the store is about to be closed.
 func (m *storeModel) hold() {
-	t := pick(m.r, m.latest(), m.retained())
+	t := testkit.Pick(m.r, m.latest(), m.retained())
 	s, err := m.db.AsOf(m.t.Context(), t)
 	require.NoError(m.t, err)
 	m.held[s] = m.states[t]
@@ -207,7 +200,7 @@ func (m *storeModel) close() {
 func (m *storeModel) reopen() {
 	from := m.db
 	if m.dir != "" && m.r.IntN(2) == 0 {
-		from = onDisk(m.t, m.dir, ReadOnly())
+		from = testkit.OnDisk(m.t, m.dir, sluice.ReadOnly())
 		defer from.Close()
 		m.requireHistory(from)
 	}
@@ -220,56 +213,24 @@ func (m *storeModel) reopen() {
 		require.NoError(m.t, from.Backup(m.t.Context(), m.dir))
 	}
 	m.close()
-	m.db = onDisk(m.t, m.dir, append(m.options(), MustExist())...)
-}
-
-func (m *storeModel) requireSame(want, got quadSet, what any) {
-	m.t.Helper()
-	if !maps.Equal(want, got) {
-		m.t.Fatalf("%v lacks %v\nand should not have %v", what, minus(want, got), minus(got, want))
-	}
+	m.db = testkit.OnDisk(m.t, m.dir, append(m.options(), sluice.MustExist())...)
 }
 
 // requireState reads d through a query, and through each permutation.
-func (m *storeModel) requireState(d Dataset, want quadSet) {
-	m.requireSame(want, quadsOf(m.t, d), "the dataset")
-	sources, err := d.sources()
-	require.NoError(m.t, err)
-	state := sources[0].Snapshot
+func (m *storeModel) requireState(d sluice.Dataset, want testkit.QuadSet) {
+	testkit.RequireSame(m.t, want, testkit.QuadsOf(m.t, d), "the dataset")
+	state := testkit.IndexSnapshot(m.t, d)
 	defer state.Release()
-	term := func(id blocks.ID) rdf.Term {
-		t, err := state.Dictionary().Term(id)
-		if err != nil {
-			m.t.Fatal(err)
-		}
-		return t
-	}
-	for o := index.SPO; o <= index.GSPO; o++ {
-		run, err := state.Run(o)
-		require.NoError(m.t, err)
-		got, part := quadSet{}, maps.Clone(want)
-		maps.DeleteFunc(part, func(q rdf.Quad, _ bool) bool { return q.Graph.IsZero() == o.Named() })
-		require.NoError(m.t, run.Verify(func(rows []blocks.Row) error {
-			for _, row := range rows {
-				var quad blocks.Row
-				for c, position := range o.Columns() {
-					quad[position] = row[c]
-				}
-				got[rdf.NewTriple(term(quad[0]), term(quad[1]), term(quad[2])).In(term(quad[3]))] = true
-			}
-			return nil
-		}))
-		m.requireSame(part, got, o)
-	}
+	testkit.RequirePermutations(m.t, state, want)
 }
 
-func (m *storeModel) requireHistory(db *DB) {
+func (m *storeModel) requireHistory(db *sluice.DB) {
 	ctx := m.t.Context()
 	require.NoError(m.t, db.Check(ctx))
 	for t := range m.latest() + 2 {
 		s, err := db.AsOf(ctx, t)
 		if t < m.oldest || t > m.latest() {
-			require.ErrorIs(m.t, err, map[bool]error{true: ErrPruned, false: ErrInvalid}[t < m.oldest])
+			require.ErrorIs(m.t, err, map[bool]error{true: sluice.ErrPruned, false: sluice.ErrInvalid}[t < m.oldest])
 			continue
 		}
 		require.NoError(m.t, err)
@@ -277,13 +238,13 @@ func (m *storeModel) requireHistory(db *DB) {
 		require.NoError(m.t, s.Close())
 	}
 
-	commits := []Commit{}
+	commits := []sluice.Commit{}
 	for c, err := range db.Commits(ctx) {
 		require.NoError(m.t, err)
 		commits = append(commits, c)
 		for when, want := range map[time.Time]uint64{c.Time: c.T, c.Time.Add(-1): c.T - 1} {
 			if s, err := db.AsOfTime(ctx, when); want < m.oldest {
-				require.ErrorIs(m.t, err, ErrPruned)
+				require.ErrorIs(m.t, err, sluice.ErrPruned)
 			} else {
 				require.NoError(m.t, err)
 				require.Equal(m.t, want, s.Commit().T)
@@ -293,12 +254,12 @@ func (m *storeModel) requireHistory(db *DB) {
 	}
 	require.Equal(m.t, m.commits[max(m.oldest, 1):], commits)
 
-	t := pick(m.r, m.oldest, m.retained())
+	t := testkit.Pick(m.r, m.oldest, m.retained())
 	replayed := maps.Clone(m.states[t])
 	for c, err := range db.Changes(ctx, t) {
 		require.NoError(m.t, err)
 		if c.T != t {
-			m.requireSame(m.states[t], replayed, "the log of changes")
+			testkit.RequireSame(m.t, m.states[t], replayed, "the log of changes")
 			t++
 		}
 		require.True(m.t, c.T == t && c.Added != replayed[c.Quad], c)
@@ -306,5 +267,5 @@ func (m *storeModel) requireHistory(db *DB) {
 			delete(replayed, c.Quad)
 		}
 	}
-	m.requireSame(m.now(), replayed, "the log of changes")
+	testkit.RequireSame(m.t, m.now(), replayed, "the log of changes")
 }

@@ -1,4 +1,4 @@
-package sluice
+package bench
 
 import (
 	"context"
@@ -8,6 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/sparql/results"
 )
 
@@ -16,7 +18,7 @@ func BenchmarkCancel(b *testing.B) {
 	if *benchStore == "" {
 		b.Skip("needs -store; see docs/performance.md")
 	}
-	db := onDisk(b, *benchStore, ReadOnly())
+	db := testkit.OnDisk(b, *benchStore, sluice.ReadOnly())
 	for _, c := range []struct{ name, query string }{
 		{"export", "SELECT * { ?s ?p ?o }"},
 		{"sort", "SELECT * { ?s ?p ?o } ORDER BY ?o ?s"},

@@ -1,6 +1,6 @@
 //go:build unix
 
-package sluice
+package systemtest
 
 import (
 	"bufio"
@@ -18,6 +18,9 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 )
 
 var kills = flag.Int("kills", 12, "how many times the crash test kills its writer")
@@ -32,11 +35,11 @@ func writeLedger(t *testing.T, dir string) {
 		os.Exit(1)
 	}()
 	fmt.Println("opening")
-	options := []Option{blockRows(16), foldAt(200), loadBytes(1 << 15)}
+	options := []sluice.Option{testkit.BlockRows(16), testkit.FoldAt(200), testkit.LoadBytes(1 << 15)}
 	if os.Getpid()%2 == 0 { // a crash of the program loses nothing either way
-		options = append(options, NoSync())
+		options = append(options, sluice.NoSync())
 	}
-	db := onDisk(t, dir, options...)
+	db := testkit.OnDisk(t, dir, options...)
 	stats, err := db.Stats()
 	require.NoError(t, err)
 	for n := stats.Latest.T + 1; ; n++ {
@@ -113,20 +116,20 @@ func ledgerFolder(t *testing.T) string {
 		writeLedger(t, dir)
 	}
 	dir := t.TempDir()
-	require.NoError(t, onDisk(t, dir).Close())
+	require.NoError(t, testkit.OnDisk(t, dir).Close())
 	return dir
 }
 
 func TestKilledWriterLosesNoCommitAndShowsNoPart(t *testing.T) {
-	dir, r := ledgerFolder(t), rand.New(rand.NewPCG(*firstSeed, 0))
+	dir, r := ledgerFolder(t), rand.New(rand.NewPCG(testkit.FirstSeed(), 0))
 	phases, latest := map[string]int{}, uint64(0)
 	for i := range *kills {
 		w := startWriter(t, dir)
 		w.await([]string{"commit", "load", "fold", "commit", "load", "opening"}[i%6])
-		time.Sleep(time.Duration(r.Int64N(int64(pick(r, 1, 10, 60) * int(time.Millisecond)))))
+		time.Sleep(time.Duration(r.Int64N(int64(testkit.Pick(r, 1, 10, 60) * int(time.Millisecond)))))
 		phases[w.kill(t)]++
 
-		db := onDisk(t, dir, pick(r, MustExist(), ReadOnly())) // ReadOnly leaves the recovery to the next writer
+		db := testkit.OnDisk(t, dir, testkit.Pick(r, sluice.MustExist(), sluice.ReadOnly())) // ReadOnly leaves the recovery to the next writer
 		acknowledged := max(latest, w.acknowledged.Load())
 		var err error
 		latest, err = ledgerVerify(t.Context(), db)
@@ -142,11 +145,11 @@ func TestReadOnlyOpeningBesideABusyWriter(t *testing.T) {
 	dir := ledgerFolder(t)
 	w := startWriter(t, dir)
 	w.await("commit")
-	_, err := Open(dir)
-	require.ErrorIs(t, err, ErrLocked)
-	for i := range 40 * *seeds {
+	_, err := sluice.Open(dir)
+	require.ErrorIs(t, err, sluice.ErrLocked)
+	for i := range testkit.Rounds(40) {
 		acknowledged := w.acknowledged.Load()
-		db := onDisk(t, dir, ReadOnly())
+		db := testkit.OnDisk(t, dir, sluice.ReadOnly())
 		latest, err := ledgerVerify(t.Context(), db)
 		require.NoError(t, err)
 		require.GreaterOrEqual(t, latest, acknowledged)

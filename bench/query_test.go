@@ -1,8 +1,7 @@
-package sluice
+package bench
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -14,17 +13,12 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/sparql"
 	"github.com/sluicedb/sluice/sparql/results"
-)
-
-var (
-	benchStore   = flag.String("store", "", "the folder of the store for the benchmarks")
-	benchQueries = flag.String("queries", "", "a pattern for the query files of the benchmarks")
-	benchChanges = flag.Int("changes", 0, "scattered changes to make to a copy of the store first")
-	benchOff     = flag.String("off", "", "optimizations to turn off, with commas")
 )
 
 var rewriteNames = map[string]tuning.Rewrite{
@@ -35,7 +29,7 @@ var rewriteNames = map[string]tuning.Rewrite{
 }
 
 // eachQuery runs a benchmark for each query file, on the store.
-func eachQuery(b *testing.B, run func(b *testing.B, db *DB, text string, option QueryOption)) {
+func eachQuery(b *testing.B, run func(b *testing.B, db *sluice.DB, text string, option sluice.QueryOption)) {
 	files, err := filepath.Glob(*benchQueries)
 	require.NoError(b, err)
 	if *benchStore == "" || len(files) == 0 {
@@ -46,12 +40,12 @@ func eachQuery(b *testing.B, run func(b *testing.B, db *DB, text string, option 
 		require.Contains(b, rewriteNames, name)
 		off |= rewriteNames[name]
 	}
-	db := onDisk(b, *benchStore, ReadOnly())
+	db := testkit.OnDisk(b, *benchStore, sluice.ReadOnly())
 	if *benchChanges > 0 {
 		var scatter *scatterer
 		db, scatter = writableCopy(b)
 		for range *benchChanges / 1000 {
-			change(b, db, scatter.novel(500), scatter.present(500))
+			testkit.Change(b, db, scatter.novel(500), scatter.present(500))
 		}
 		stats, err := db.Stats()
 		require.NoError(b, err)
@@ -61,7 +55,7 @@ func eachQuery(b *testing.B, run func(b *testing.B, db *DB, text string, option 
 		text, err := os.ReadFile(file)
 		require.NoError(b, err)
 		b.Run(strings.TrimSuffix(filepath.Base(file), ".rq"), func(b *testing.B) {
-			run(b, db, string(text), tuned(func(s *tuning.Query) { s.Disabled = off }))
+			run(b, db, string(text), testkit.Tuned(func(s *tuning.Query) { s.Disabled = off }))
 		})
 	}
 }
@@ -76,7 +70,7 @@ func warm(b *testing.B, work func() error) {
 	}
 }
 
-func answer(db *DB, text string, options ...QueryOption) error {
+func answer(db *sluice.DB, text string, options ...sluice.QueryOption) error {
 	r, err := db.Query(context.Background(), text, options...)
 	if err != nil {
 		return err
@@ -86,7 +80,7 @@ func answer(db *DB, text string, options ...QueryOption) error {
 
 // BenchmarkQuery measures a query from its text to its JSON.
 func BenchmarkQuery(b *testing.B) {
-	eachQuery(b, func(b *testing.B, db *DB, text string, option QueryOption) {
+	eachQuery(b, func(b *testing.B, db *sluice.DB, text string, option sluice.QueryOption) {
 		warm(b, func() error { return answer(db, text, option) })
 		if r, err := db.Query(context.Background(), text, option); err == nil && testing.Verbose() {
 			plan, err := r.Analyze()
@@ -98,13 +92,13 @@ func BenchmarkQuery(b *testing.B) {
 
 // BenchmarkPlan measures a query from its text to its plan.
 func BenchmarkPlan(b *testing.B) {
-	eachQuery(b, func(b *testing.B, db *DB, text string, option QueryOption) {
+	eachQuery(b, func(b *testing.B, db *sluice.DB, text string, option sluice.QueryOption) {
 		warm(b, func() error {
-			r, err := db.Query(context.Background(), text, option, tuned(func(s *tuning.Query) { s.Disabled |= tuning.Replanning }))
+			r, err := db.Query(context.Background(), text, option, testkit.Tuned(func(s *tuning.Query) { s.Disabled |= tuning.Replanning }))
 			if err != nil {
 				return err
 			}
-			return r.run(r.query.Prepare)
+			return testkit.PlanOnly(r)
 		})
 	})
 }
@@ -112,9 +106,9 @@ func BenchmarkPlan(b *testing.B) {
 // BenchmarkPatternOrder runs each query with its patterns in several orders, by turns, and reports the median time
 // of the slowest order over that of the fastest.
 func BenchmarkPatternOrder(b *testing.B) {
-	eachQuery(b, func(b *testing.B, db *DB, text string, option QueryOption) {
+	eachQuery(b, func(b *testing.B, db *sluice.DB, text string, option sluice.QueryOption) {
 		r := rand.New(rand.NewPCG(1, 2))
-		var orders [5]*Prepared
+		var orders [5]*sluice.Prepared
 		for i := range orders {
 			q, err := sparql.ParseQuery(text)
 			require.NoError(b, err)
@@ -123,7 +117,7 @@ func BenchmarkPatternOrder(b *testing.B) {
 				b.Skip("the query is more than a basic graph pattern")
 			}
 			r.Shuffle(len(bgp.Patterns), func(i, j int) { bgp.Patterns[i], bgp.Patterns[j] = bgp.Patterns[j], bgp.Patterns[i] })
-			orders[i] = PrepareAlgebra(q, option)
+			orders[i] = sluice.PrepareAlgebra(q, option)
 		}
 		var times [len(orders)][]float64
 		for range 21 {

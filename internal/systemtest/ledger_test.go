@@ -1,4 +1,4 @@
-package sluice
+package systemtest
 
 import (
 	"context"
@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -21,7 +23,7 @@ func ledgerIsLoad(t uint64) bool { return t%4 == 1 }
 // ledgerEntry returns what commit t adds. A few are too large for the log of the back end.
 func ledgerEntry(t uint64) []rdf.Quad {
 	r := rand.New(rand.NewPCG(t, 0))
-	quads, words := make([]rdf.Quad, pick(r, 1, 20, 150)), 1
+	quads, words := make([]rdf.Quad, testkit.Pick(r, 1, 20, 150)), 1
 	if t%12 == 1 {
 		quads, words = make([]rdf.Quad, 400), 128
 	}
@@ -30,8 +32,8 @@ func ledgerEntry(t uint64) []rdf.Quad {
 		for range words {
 			text = fmt.Appendf(text, " %x", r.Uint64())
 		}
-		quads[i] = fact(fmt.Sprint("s", r.IntN(50)), fmt.Sprint("p", r.IntN(5)), rdf.String(string(text)))
-		quads[i].Graph = pick(r, rdf.Term{}, x("g"), x("h"))
+		quads[i] = testkit.Fact(fmt.Sprint("s", r.IntN(50)), fmt.Sprint("p", r.IntN(5)), rdf.String(string(text)))
+		quads[i].Graph = testkit.Pick(r, rdf.Term{}, testkit.X("g"), testkit.X("h"))
 	}
 	return quads
 }
@@ -45,12 +47,12 @@ func ledgerFirst(t uint64) uint64 {
 }
 
 // ledgerWrite makes commit t.
-func ledgerWrite(ctx context.Context, db *DB, t uint64) (err error) {
-	var c Commit
+func ledgerWrite(ctx context.Context, db *sluice.DB, t uint64) (err error) {
+	var c sluice.Commit
 	if ledgerIsLoad(t) {
-		c, err = db.Load(ctx, source(ledgerEntry(t)))
+		c, err = db.Load(ctx, testkit.Source(ledgerEntry(t)))
 	} else {
-		c, err = db.Transact(ctx, func(tx *Tx) error {
+		c, err = db.Transact(ctx, func(tx *sluice.Tx) error {
 			for old := ledgerFirst(t - 1); old < ledgerFirst(t); old++ {
 				if err := tx.Retract(ledgerEntry(old)...); err != nil {
 					return err
@@ -66,7 +68,7 @@ func ledgerWrite(ctx context.Context, db *DB, t uint64) (err error) {
 }
 
 // ledgerTidy does the upkeep that follows commit t.
-func ledgerTidy(ctx context.Context, db *DB, t uint64) error {
+func ledgerTidy(ctx context.Context, db *sluice.DB, t uint64) error {
 	switch {
 	case t%7 == 0:
 		return db.Compact(ctx)
@@ -77,7 +79,7 @@ func ledgerTidy(ctx context.Context, db *DB, t uint64) error {
 }
 
 // ledgerVerify returns the latest commit of db, and an error unless its state is exactly that of the ledger.
-func ledgerVerify(ctx context.Context, db *DB) (t uint64, err error) {
+func ledgerVerify(ctx context.Context, db *sluice.DB) (t uint64, err error) {
 	s, err := db.Snapshot()
 	if err != nil {
 		return 0, err
@@ -94,16 +96,16 @@ func ledgerVerify(ctx context.Context, db *DB) (t uint64, err error) {
 		}
 		got = append(got, q)
 	}
-	if len(got) != len(want) || !maps.Equal(asSet(want), asSet(got)) {
+	if len(got) != len(want) || !maps.Equal(testkit.AsSet(want), testkit.AsSet(got)) {
 		return t, fmt.Errorf("the %d quads of commit %d are not the %d of the ledger", len(got), t, len(want))
 	}
 	// The quads came from two permutations. This reads the others.
-	r, err := s.Query(ctx, prefixes+"SELECT ?s { ?s :p1 ?o . ?s ?p ?o }", UnionDefaultGraph())
+	r, err := s.Query(ctx, testkit.Prefixes+"SELECT ?s { ?s :p1 ?o . ?s ?p ?o }", sluice.UnionDefaultGraph())
 	if err != nil {
 		return t, err
 	}
 	found, err := r.Collect()
-	if want = slices.DeleteFunc(want, func(q rdf.Quad) bool { return q.Predicate != x("p1") }); err == nil && len(found) != len(want) {
+	if want = slices.DeleteFunc(want, func(q rdf.Quad) bool { return q.Predicate != testkit.X("p1") }); err == nil && len(found) != len(want) {
 		err = fmt.Errorf("a join on commit %d has %d solutions instead of %d", t, len(found), len(want))
 	}
 	return t, err

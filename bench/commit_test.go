@@ -1,4 +1,4 @@
-package sluice
+package bench
 
 import (
 	"math/rand/v2"
@@ -9,9 +9,11 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/storage/kv/disk"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -24,16 +26,15 @@ type scatterer struct {
 
 // writableCopy returns a copy of the store of the benchmarks. The scatterer has a cache of its own,
 // so it does not warm that of the copy.
-func writableCopy(b *testing.B) (*DB, *scatterer) {
+func writableCopy(b *testing.B) (*sluice.DB, *scatterer) {
 	if *benchStore == "" {
 		b.Skip("needs -store; see docs/performance.md")
 	}
-	original, dir := onDisk(b, *benchStore, ReadOnly()), filepath.Join(b.TempDir(), "copy")
+	original, dir := testkit.OnDisk(b, *benchStore, sluice.ReadOnly()), filepath.Join(b.TempDir(), "copy")
 	require.NoError(b, original.Backup(b.Context(), dir))
-	now, err := original.store.Snapshot()
-	require.NoError(b, err)
+	now := testkit.IndexSnapshot(b, original)
 	b.Cleanup(now.Release)
-	return onDisk(b, dir), &scatterer{b, rand.New(rand.NewPCG(1, 2)), now}
+	return testkit.OnDisk(b, dir), &scatterer{b, rand.New(rand.NewPCG(1, 2)), now}
 }
 
 // present returns triples that the store had.
@@ -75,7 +76,7 @@ func median(times []float64) float64 {
 
 // twins returns two copies of the store. The second keeps its entity classes current, as a store does once
 // a query has used them.
-func twins(b *testing.B) (without, with *DB, scatter *scatterer) {
+func twins(b *testing.B) (without, with *sluice.DB, scatter *scatterer) {
 	without, scatter = writableCopy(b)
 	with, _ = writableCopy(b)
 	_, err := with.EntityClasses(b.Context())
@@ -100,7 +101,7 @@ func BenchmarkCommit(b *testing.B) {
 				times[0] = append(times[0], timed(func() { require.NoError(b, bare.Apply(&batch, true)) }))
 				for k := range uint64(2) { // each goes first half of the time
 					which := (i + k) % 2
-					times[1+which] = append(times[1+which], timed(func() { change(b, []*DB{without, with}[which], quads, nil) }))
+					times[1+which] = append(times[1+which], timed(func() { testkit.Change(b, []*sluice.DB{without, with}[which], quads, nil) }))
 				}
 			}
 			b.ReportMetric(0, "ns/op")
@@ -119,7 +120,7 @@ func BenchmarkSustainedCommits(b *testing.B) {
 	quads := scatter.novel(1_000_000)
 	micros := timed(func() {
 		for some := range slices.Chunk(quads, 1000) {
-			change(b, db, some, nil)
+			testkit.Change(b, db, some, nil)
 		}
 		require.NoError(b, db.Compact(b.Context()))
 	})

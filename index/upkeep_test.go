@@ -1,0 +1,107 @@
+package index_test
+
+import (
+	"context"
+	"errors"
+	"io"
+	"math/rand/v2"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/testkit"
+	"github.com/sluicedb/sluice/rdf"
+	"github.com/sluicedb/sluice/rdf/syntax"
+)
+
+func TestReplacedBlocksGiveBackTheirSpace(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 0))
+	scattered := func(n int) (quads []rdf.Quad) {
+		for range n {
+			quads = append(quads, testkit.Fact(rdf.Int(r.Int64N(500)).Value(), "km", rdf.Int(r.Int64N(1<<56))))
+		}
+		return quads
+	}
+	for _, byItself := range []bool{false, true} {
+		store := onDisk(t, t.TempDir(), blockRows(128), foldAt(1000), noCache)
+		load(t, store, scattered(50_000))
+		fresh := statsOf(t, store).DiskBytes
+		var held []*index.Snapshot
+		for range 3 { // each rewrites nearly every block
+			held = append(held, snapshotOf(t, store))
+			change(t, store, scattered(1000), nil)
+			awaitFold(t, store)
+		}
+		if !byItself {
+			require.NoError(t, store.Compact(t.Context()))
+		}
+		require.Greater(t, statsOf(t, store).DiskBytes, 3*fresh)
+		require.Len(t, quadsIn(t, held[0]), 50_000)
+		for _, s := range held {
+			s.Release()
+		}
+		isSmall := func() bool { return statsOf(t, store).DiskBytes < fresh*3/2 }
+		if !byItself {
+			require.NoError(t, store.Compact(t.Context()))
+			require.True(t, isSmall(), "%d bytes, after %d", statsOf(t, store).DiskBytes, fresh)
+		}
+		require.Eventually(t, isSmall, time.Minute, time.Millisecond)
+		require.NoError(t, store.Check(t.Context()))
+	}
+}
+
+func TestAFailedBackgroundFoldIsTriedAgain(t *testing.T) {
+	var writes atomic.Int64
+	failing := testkit.BeforeEachWrite(func() error {
+		if writes.Add(1) == 3 { // after the creation and the commit
+			return errors.New("injected")
+		}
+		return nil
+	})
+	store := onDisk(t, t.TempDir(), foldAt(10), wrapKV(failing))
+	change(t, store, testkit.Ring(5), nil)
+	require.Eventually(t, func() bool { return writes.Load() == 3 }, time.Minute, time.Millisecond)
+	require.Equal(t, 15, statsOf(t, store).Overlay)
+	change(t, store, nil, testkit.Ring(5)[:1])
+	awaitFold(t, store)
+	require.Equal(t, testkit.AsSet(testkit.Ring(5)[1:]), quadsOf(t, store))
+}
+
+func TestCloseDoesNotWaitForABlockedLoadBehindWhichAFoldIsQueued(t *testing.T) {
+	store := inMemory(t, foldAt(10))
+	reader, writer := io.Pipe()
+	var loading sync.WaitGroup
+	defer loading.Wait()
+	defer writer.Close()
+	_, err := store.Transact(t.Context(), func(_ context.Context, tx *index.Tx) error {
+		loading.Go(func() {
+			_, err := store.Load(context.Background(), reading(reader, syntax.NTriples), nil)
+			assert.ErrorIs(t, err, fault.ErrClosed)
+		})
+		// The load takes its turn to rewrite, and waits for this commit, which asks for a fold.
+		require.Eventually(t, func() bool {
+			ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+			defer cancel()
+			return errors.Is(store.Prune(ctx, 0), context.DeadlineExceeded)
+		}, time.Minute, time.Millisecond)
+		return tx.Stage(true, testkit.Ring(5)...)
+	})
+	require.NoError(t, err)
+	_, err = writer.Write([]byte("#")) // returns once the load reads
+	require.NoError(t, err)
+
+	closed := make(chan error, 1)
+	go func() { closed <- store.Close() }()
+	select {
+	case err := <-closed:
+		require.NoError(t, err)
+	case <-time.After(10 * time.Second):
+		t.Error("Close waits for the load")
+	}
+}
