@@ -1,12 +1,15 @@
 package index_test
 
 import (
+	"context"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
@@ -38,5 +41,29 @@ func TestLossOfAnyRecordIsNoticed(t *testing.T) {
 			require.NotEqual(t, kv.SpaceChanges, space, "a store that lacks part of its overlay would give wrong answers")
 		}
 		require.ErrorIs(t, err, fault.ErrCorrupt, space)
+	}
+}
+
+func TestCheckFindsAQuadThatIsNotMadeOfTerms(t *testing.T) {
+	for name, spoil := range map[string]func(quad *blocks.Row){
+		"an unknown subject":     func(quad *blocks.Row) { quad[index.Subject] = dictionary.TagIRI.ID(1000) },
+		"a literal as predicate": func(quad *blocks.Row) { quad[index.Predicate] = quad[index.Object] },
+		"a literal as graph":     func(quad *blocks.Row) { quad[index.Graph] = quad[index.Object] },
+	} {
+		store := inMemory(t)
+		load(t, store, []rdf.Quad{testkit.Fact("inn", "km", rdf.Int(518))})
+		_, err := store.Transact(t.Context(), func(_ context.Context, tx *index.Tx) error {
+			now := snapshotOf(t, store)
+			defer now.Release()
+			return now.Each(func(rows []blocks.Row) error {
+				quad := rows[0]
+				spoil(&quad)
+				return tx.StageIDs([]blocks.Row{quad}, true)
+			})
+		})
+		require.NoError(t, err, name)
+		err = store.Check(t.Context())
+		require.ErrorIs(t, err, fault.ErrCorrupt, name)
+		require.ErrorContains(t, err, "is not a quad of terms that the dictionary has", name)
 	}
 }

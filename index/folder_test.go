@@ -45,3 +45,29 @@ func TestTablesDoNotNameTheirHost(t *testing.T) {
 		require.False(t, strings.Contains(string(data), "host.identity"), path)
 	}
 }
+
+func TestAFolderThatIsNoStoreOfThisVersionIsRefused(t *testing.T) {
+	for _, c := range []struct {
+		file, text string
+		want       error
+		message    string
+	}{
+		{"", "notes", fault.ErrForeign, "it is a file, and a store is a folder"},
+		{"notes.txt", "notes", fault.ErrForeign, "the folder holds other files"},
+		{"SLUICE", "weir", fault.ErrForeign, "its file SLUICE cannot be understood"},
+		{"SLUICE", "sluice store\nformat 99\n", fault.ErrVersion, "it has format version 99"},
+	} {
+		dir := filepath.Join(t.TempDir(), "store")
+		testkit.WriteFile(t, dir, c.file, c.text)
+		_, err := index.Open(dir, settings())
+		require.ErrorIs(t, err, c.want)
+		require.ErrorContains(t, err, c.message)
+	}
+}
+
+func TestTheRootOfANewFileSystemCountsAsEmpty(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.Mkdir(filepath.Join(dir, "lost+found"), 0o700))
+	require.NoError(t, withDanube(t, onDisk(t, dir)).Close())
+	require.Len(t, quadsOf(t, onDisk(t, dir, mustExist)), 11)
+}

@@ -105,3 +105,32 @@ func TestCloseDoesNotWaitForABlockedLoadBehindWhichAFoldIsQueued(t *testing.T) {
 		t.Error("Close waits for the load")
 	}
 }
+
+func TestCommitsDuringAFoldStayInTheOverlay(t *testing.T) {
+	var store *index.Store
+	var interrupt atomic.Bool
+	quads := testkit.Ring(40)
+	dir := t.TempDir()
+	store = onDisk(t, dir, blockRows(8), wrapKV(testkit.BeforeEachWrite(func() error {
+		if !interrupt.Swap(false) {
+			return nil
+		}
+		// The fold has taken its snapshot, and this is its first write.
+		_, err := store.Transact(t.Context(), func(_ context.Context, tx *index.Tx) error {
+			return errors.Join(tx.Stage(false, quads[:10]...), tx.Stage(true, quads[100:]...))
+		})
+		return err
+	})))
+	change(t, store, quads[:100], nil)
+	interrupt.Store(true)
+	require.NoError(t, store.Compact(t.Context()))
+
+	for _, opened := range []*index.Store{store, onDisk(t, dir, readOnly)} {
+		require.Equal(t, 30, statsOf(t, opened).Overlay)
+		now := snapshotOf(t, opened)
+		requireState(t, now, testkit.AsSet(quads[10:]))
+		now.Release()
+	}
+	c := change(t, store, quads, nil)
+	require.EqualValues(t, 10, c.Added, "the next writer knows what was committed meanwhile")
+}
