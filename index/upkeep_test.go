@@ -15,10 +15,22 @@ import (
 
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
+
+// onlyWholeCompactions drops the compactions of a range, which are those that a store starts by itself.
+// One of them could otherwise do the work of Compact.
+type onlyWholeCompactions struct{ kv.Store }
+
+func (s onlyWholeCompactions) Compact(from, to []byte) error {
+	if from != nil || to != nil {
+		return nil
+	}
+	return s.Store.Compact(nil, nil)
+}
 
 func TestReplacedBlocksGiveBackTheirSpace(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 0))
@@ -29,7 +41,11 @@ func TestReplacedBlocksGiveBackTheirSpace(t *testing.T) {
 		return quads
 	}
 	for _, byItself := range []bool{false, true} {
-		store := onDisk(t, t.TempDir(), blockRows(128), foldAt(1000), noCache)
+		options := []option{blockRows(128), foldAt(1000), noCache}
+		if !byItself {
+			options = append(options, wrapKV(func(backend kv.Store) kv.Store { return onlyWholeCompactions{backend} }))
+		}
+		store := onDisk(t, t.TempDir(), options...)
 		load(t, store, scattered(50_000))
 		fresh := statsOf(t, store).DiskBytes
 		var held []*index.Snapshot

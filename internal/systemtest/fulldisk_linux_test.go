@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -54,12 +55,34 @@ func mountSmallDisk(t *testing.T) smallDisk {
 
 func (d smallDisk) path(name string) string { return filepath.Join(string(d), name) }
 
-// fill leaves so many bytes free, until the function that it returns is called.
-func (d smallDisk) fill(t *testing.T, free int64) (empty func()) {
+func (d smallDisk) freeBytes(t *testing.T) int64 {
 	var disk syscall.Statfs_t
 	require.NoError(t, syscall.Statfs(string(d), &disk))
-	require.NoError(t, os.WriteFile(d.path("ballast"), make([]byte, int64(disk.Bavail)*disk.Bsize-free), 0o666))
-	return func() { require.NoError(t, os.Remove(d.path("ballast"))) }
+	return int64(disk.Bavail) * disk.Bsize
+}
+
+// fill leaves so many bytes free, until the function that it returns is called. A back end writes and deletes files
+// in the background, so fill corrects its ballast until the free space has stayed right for a moment.
+func (d smallDisk) fill(t *testing.T, free int64) (empty func()) {
+	ballast, err := os.Create(d.path("ballast"))
+	require.NoError(t, err)
+	defer ballast.Close()
+	for tries := 0; d.freeBytes(t) != free; tries++ {
+		require.Less(t, tries, 500, "the free space does not settle")
+		info, err := ballast.Stat()
+		require.NoError(t, err)
+		size := info.Size() + d.freeBytes(t) - free
+		if size < info.Size() {
+			err = ballast.Truncate(size)
+		} else {
+			err = syscall.Fallocate(int(ballast.Fd()), 0, 0, size)
+		}
+		if err != nil {
+			require.ErrorIs(t, err, syscall.ENOSPC)
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+	return func() { require.NoError(t, os.Remove(ballast.Name())) }
 }
 
 // A largeWork needs over a megabyte of disk, in a store that prepareLargeWork has filled.

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/internal/testkit"
@@ -30,7 +31,7 @@ func ledgerEntry(t uint64) []rdf.Quad {
 	for i := range quads {
 		text := fmt.Append(nil, t, i)
 		for range words {
-			text = fmt.Appendf(text, " %x", r.Uint64())
+			text = strconv.AppendUint(append(text, ' '), r.Uint64(), 16)
 		}
 		quads[i] = testkit.Fact(fmt.Sprint("s", r.IntN(50)), fmt.Sprint("p", r.IntN(5)), rdf.String(string(text)))
 		quads[i].Graph = testkit.Pick(r, rdf.Term{}, testkit.X("g"), testkit.X("h"))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sluicedb/sluice/rdf"
@@ -40,7 +41,7 @@ func Noise(seed uint64, n, words int) (quads []rdf.Quad) {
 	for i := range n {
 		var text []byte
 		for range words {
-			text = fmt.Appendf(text, "%x", r.Uint64())
+			text = strconv.AppendUint(text, r.Uint64(), 16)
 		}
 		quads = append(quads, Fact(fmt.Sprint("n", i), "says", rdf.String(string(text))))
 	}

@@ -66,8 +66,13 @@ func QuadsOf(t testing.TB, d sluice.Dataset) QuadSet {
 	t.Helper()
 	all := QuadSet{}
 	for q, err := range d.Quads(context.Background()) {
-		require.NoError(t, err)
-		require.False(t, all[q], "%v comes twice", q)
+		// An assertion for each quad would cost several times as much as reading it.
+		if err != nil {
+			t.Fatal(err)
+		}
+		if all[q] {
+			t.Fatalf("%v comes twice", q)
+		}
 		all[q] = true
 	}
 	return all
