@@ -1,6 +1,7 @@
 package sluice
 
 import (
+	"flag"
 	"fmt"
 	"go/importer"
 	"go/token"
@@ -19,6 +20,8 @@ import (
 )
 
 const modulePath = "github.com/sluicedb/sluice"
+
+var rewrite = flag.Bool("rewrite", false, "write the record of the API instead of comparing with it")
 
 func goList(t *testing.T, arguments ...string) []string {
 	var failure strings.Builder

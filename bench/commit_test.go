@@ -11,6 +11,7 @@ import (
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/storage/kv/disk"
 	"github.com/sluicedb/sluice/internal/testkit"
@@ -42,7 +43,7 @@ func (s *scatterer) present(n int) (quads []rdf.Quad) {
 	spo, err := s.store.Run(index.SPO)
 	require.NoError(s.b, err)
 	for range n {
-		row, err := spo.At(s.r.Int64N(spo.Len()))
+		row, _, err := spo.First(blocks.Span{From: s.r.Int64N(spo.Len()), To: spo.Len()})
 		var terms [3]rdf.Term
 		for i := 0; i < len(terms) && err == nil; i++ {
 			terms[i], err = s.store.Dictionary().Term(row[i])

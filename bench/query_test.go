@@ -26,6 +26,11 @@ var rewriteNames = map[string]tuning.Rewrite{
 	"multiplicities": tuning.Multiplicities, "top": tuning.TopRows, "equalities": tuning.PushEqualities,
 	"entities": tuning.EntityFilter, "pivot": tuning.PivotScan, "cycles": tuning.Intersections,
 	"bushy": tuning.BushyPlans, "grouping": tuning.EarlyGrouping, "replan": tuning.Replanning,
+	"graphs": tuning.GraphByGraph, "constants": tuning.FoldConstants, "binds": tuning.InlineBinds,
+	"required": tuning.SimplifyOptionals, "variables": tuning.MergeVariables, "exists": tuning.DriveByExists,
+	"keys": tuning.PassKeys, "conditions": tuning.ConditionJoins, "choices": tuning.SplitChoices,
+	"expressions": tuning.EarlyExpressions, "split": tuning.SplitAggregates, "aggregates": tuning.EarlyAggregates,
+	"streaming": tuning.StreamGroups, "reach": tuning.SharedReach, "memo": tuning.Memoize,
 }
 
 // eachQuery runs a benchmark for each query file, on the store.

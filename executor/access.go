@@ -15,11 +15,11 @@ type access struct {
 	depth   int        // the columns from this one on are skipped, so rows that agree before it are counted
 	outputs []int      // the columns that bind a variable
 	fresh   []plan.Var // those variables, and then Weight if rows are counted
-	tested  bool       // whether rows must be tested one by one
+	tests   []int      // the later columns that must have a given value, which is tested row by row
 }
 
 func newAccess(of *plan.Access) *access {
-	a := &access{Access: of, prefix: of.Prefix(), tested: of.Graphs != nil || of.Merged}
+	a := &access{Access: of, prefix: of.Prefix()}
 	a.depth = a.prefix
 	for c := a.prefix; c < a.Run.Width; c++ {
 		switch col := a.Cols[c]; col.Role {
@@ -27,10 +27,10 @@ func newAccess(of *plan.Access) *access {
 		case plan.Output:
 			a.outputs, a.fresh, a.depth = append(a.outputs, c), append(a.fresh, col.Var), c+1
 		default:
-			a.tested = true
+			a.tests = append(a.tests, c)
 		}
 	}
-	if a.tested {
+	if a.tested() {
 		a.depth = a.Run.Width
 	}
 	if a.depth < a.Run.Width && !a.Once {
@@ -39,20 +39,30 @@ func newAccess(of *plan.Access) *access {
 	return a
 }
 
+func (a *access) tested() bool { return len(a.tests) > 0 }
+
+// onlyCounts reports whether all that is wanted of the rows with a prefix is their number.
+func (a *access) onlyCounts() bool { return a.depth == a.prefix && !a.tested() }
+
 // reader turns rows of an access's blocks into output, for one worker.
 type reader struct {
 	*access
-	out *output
-	src [4][]id
-	// last is the last triple given for the present input row, for graphs that are merged.
-	last blocks.Row
+	out    *output
+	src    [4][]id
+	passed matches // the parts of some ranges that pass the tests
 }
 
 // add extends each matched row of in by the rows of its range in a block.
 func (r *reader) add(in *batch.Batch, m *matches, b *blocks.Block) error {
-	switch {
-	case r.tested:
+	if r.tested() {
 		return r.addTested(in, m, b)
+	}
+	return r.addPassed(in, m, b)
+}
+
+// addPassed is add for rows that need no more tests.
+func (r *reader) addPassed(in *batch.Batch, m *matches, b *blocks.Block) error {
+	switch {
 	case len(r.outputs) == 0:
 		return r.out.addCounts(in, m)
 	case r.depth < r.Run.Width:
@@ -99,60 +109,64 @@ func (r *reader) addRow(in *batch.Batch, row int32, found *blocks.Row, times int
 	return o.added(in, row)
 }
 
+// addTested is add for rows that must pass the tests. Each row that does becomes a range of its own.
 func (r *reader) addTested(in *batch.Batch, m *matches, b *blocks.Block) error {
+	passed := &r.passed
+	if passed.rows == nil {
+		*passed, _ = r.out.w.newMatches()
+	}
+	passed.n = 0
 	for k, row := range m.rows[:m.n] {
 		for i := m.from[k]; i < m.to[k]; i++ {
-			found := b.Row(int(i))
-			if !r.passes(&found, in, row) || r.Merged && found.Shares(&r.last, 3) {
+			if !r.passes(b, i, in, row) {
 				continue
 			}
-			r.last = found
-			if err := r.addRow(in, row, &found, 1); err != nil {
-				return err
+			passed.rows[passed.n], passed.from[passed.n], passed.to[passed.n] = row, i, i+1
+			passed.n++
+			if passed.n == batch.Max {
+				if err := r.addPassed(in, passed, b); err != nil {
+					return err
+				}
+				passed.n = 0
 			}
 		}
+	}
+	if err := r.addPassed(in, passed, b); err != nil {
+		return err
 	}
 	return r.out.w.interrupted()
 }
 
-func (r *reader) passes(found *blocks.Row, in *batch.Batch, row int32) bool {
-	for c := r.prefix; c < r.Run.Width; c++ {
-		want := found[c]
-		switch col := &r.Cols[c]; col.Role {
-		case plan.Constant:
-			want = col.ID
+// passes reports whether row i of a block agrees with a row of in, in the columns that were not searched for.
+func (r *reader) passes(b *blocks.Block, i int32, in *batch.Batch, row int32) bool {
+	for _, c := range r.tests {
+		col := &r.Cols[c]
+		want := col.ID
+		switch col.Role {
 		case plan.Key:
 			want = in.Col(col.Var)[row]
 		case plan.Repeat:
-			want = found[r.outputs[slices.Index(r.fresh, col.Var)]]
+			want = b.Cols[r.outputs[slices.Index(r.fresh, col.Var)]][i]
 		}
-		if found[c] != want {
+		if b.Cols[c][i] != want {
 			return false
 		}
 	}
-	if r.Graphs == nil {
-		return true
-	}
-	graph := found[3]
-	if r.Order.Columns()[0] == 3 {
-		graph = found[0]
-	}
-	_, chosen := slices.BinarySearch(r.Graphs, graph)
-	return chosen
+	return true
 }
 
 // addSpan extends one row of in by all rows of a span.
 func (r *reader) addSpan(in *batch.Batch, row int, s blocks.Span) error {
-	for i := r.Run.BlockAt(s.From); s.Len() > 0; i++ {
+	for i := r.Run.BlockAt(s.From); s.Len() > 0 && r.Run.Start(i) < s.To; i++ {
 		b, err := r.Run.Block(i)
 		if err != nil {
 			return err
 		}
-		start := r.Run.Start(i)
-		if err := r.addRange(in, row, b, int(s.From-start), int(min(s.To-start, int64(b.Len)))); err != nil {
-			return err
+		if from, to := r.Run.Within(s, i, b.Len); from < to {
+			if err := r.addRange(in, row, b, from, to); err != nil {
+				return err
+			}
 		}
-		s.From = r.Run.Start(i + 1)
 	}
 	return nil
 }

@@ -14,7 +14,13 @@ func (x *Execution) apply(n *plan.Node, op *plan.Apply) step {
 	return func(w *worker, next sink) sink {
 		a := &applier{op: op, next: next, view: w.newBatch(), out: w.newOutput(n.Out, nil, next), marks: w.IDs()}
 		a.enough = errors.New("every row has a match")
+		outside := w.semiJoin
+		w.semiJoin = a
+		if op.Kind == plan.Optional {
+			w.semiJoin = nil
+		}
 		a.branch = branch(w, a.note)
+		w.semiJoin = outside
 		return a.push
 	}
 }
@@ -27,6 +33,11 @@ type applier struct {
 	marks        []id // whether each input row has a match, as a boolean
 	unmatched    int
 	enough       error // ends the branch early; it is this applier's own, so a nested one passes it on
+}
+
+// hasMatch reports whether the input row from which a row of the branch comes has had a match already.
+func (a *applier) hasMatch(b *batch.Batch, row int32) bool {
+	return a.marks[b.Cols[a.op.Row][row]] == dictionary.True
 }
 
 // note takes the rows of the branch.
@@ -50,7 +61,8 @@ func (a *applier) push(in *batch.Batch) error {
 		marks[row] = dictionary.False
 	}
 	a.unmatched = in.Len
-	if withColumn(a.view, in, a.op.Row, batch.Positions(in.Len)); a.op.Kind != plan.Optional {
+	withColumn(a.view, in, a.op.Row, batch.Positions(in.Len))
+	if a.op.Kind != plan.Optional {
 		a.view.Cols[plan.Weight] = nil
 	}
 	if err := a.branch(a.view); err != nil && !errors.Is(err, a.enough) {

@@ -3,6 +3,7 @@ package executor
 import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
+	"github.com/sluicedb/sluice/executor/internal/radix"
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
@@ -11,16 +12,36 @@ import (
 // closure searches breadth first from each input row. The nodes that it has reached are its queue as well,
 // and a batch of them at a time goes through the step, so no path is too long for it.
 func (x *Execution) closure(n *plan.Node, op *plan.Closure) step {
-	branch := x.branch(op.Step)
 	var fresh []plan.Var
 	if !op.Bound {
 		fresh = []plan.Var{op.To.Var}
 	}
+	ways := []*plan.Closure{op}
+	if op.Back != nil {
+		back := *op
+		back.From, back.To, back.StepFrom, back.StepTo, back.Step = op.To, op.From, op.StepTo, op.StepFrom, op.Back
+		ways = append(ways, &back)
+	}
+	branches := make([]step, len(ways))
+	for i, way := range ways {
+		branches[i] = x.branch(way.Step)
+	}
 	return func(w *worker, next sink) sink {
-		c := &pathSearch{op: op, w: w, out: w.newOutput(n.Out, fresh, next), frontier: w.newBatch(), account: x.budget.Open()}
-		x.atEnd(func() { c.account.Hold(0) })
-		c.graphs, c.step = w.IDs(), branch(w, c.visit)
-		return c.push
+		out, searches := w.newOutput(n.Out, fresh, next), make([]*pathSearch, len(ways))
+		for i, way := range ways {
+			c := &pathSearch{op: way, w: w, out: out, frontier: w.newBatch(), graphs: w.IDs(), account: x.budget.Open()}
+			x.atEnd(func() { c.account.Hold(0) })
+			c.order, _ = w.Indexes()
+			c.step, searches[i] = branches[i](w, c.visit), c
+		}
+		// Rows that start at the same node share a search, so the end with fewer distinct nodes is the one to start from.
+		return func(in *batch.Batch) error {
+			best, fewest := searches[0], searches[0].arrange(in)
+			if len(searches) > 1 && searches[1].arrange(in) < fewest {
+				best = searches[1]
+			}
+			return best.push(in)
+		}
 	}
 }
 
@@ -31,6 +52,7 @@ type pathSearch struct {
 	step     sink
 	frontier *batch.Batch
 	graphs   []id
+	order    []int32 // in which the rows of the batch are searched
 
 	start, graph id // of the search whose state follows, which the next row continues if it has the same
 	reached      hashtab.Seen
@@ -45,9 +67,30 @@ func valueOf(slot plan.Slot, in *batch.Batch, row int) id {
 	return slot.ID
 }
 
+// arrange brings together the rows that start at the same node, and returns how many searches they need.
+func (c *pathSearch) arrange(in *batch.Batch) (searches int) {
+	c.order = radix.Identity(c.order[:in.Len])
+	if !c.op.From.IsVar() {
+		return 1
+	}
+	starts := in.Col(c.op.From.Var)
+	if !radix.Sorted([][]id{starts}, in.Len) {
+		c.w.sortRows(c.order, starts)
+	}
+	last := c.start
+	for _, row := range c.order {
+		if starts[row] != last {
+			last = starts[row]
+			searches++
+		}
+	}
+	return searches
+}
+
 func (c *pathSearch) push(in *batch.Batch) error {
 	c.out.n = 0
-	for row := range in.Len {
+	for _, next := range c.order {
+		row := int(next)
 		start, graph := valueOf(c.op.From, in, row), valueOf(plan.Slot{Var: c.op.Graph}, in, row)
 		if start != c.start || graph != c.graph {
 			c.restart(start, graph)
@@ -67,7 +110,8 @@ func (c *pathSearch) push(in *batch.Batch) error {
 
 func (c *pathSearch) restart(start, graph id) {
 	c.reached.Reset()
-	if c.start, c.graph, c.expanded = start, graph, -1; c.op.Reflexive {
+	c.start, c.graph, c.expanded = start, graph, -1
+	if c.op.Reflexive {
 		c.reached.Add([]id{start})
 	}
 }

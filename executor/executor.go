@@ -44,6 +44,7 @@ type Execution struct {
 	// Of the running plan:
 	width    int // the number of its columns, and one more for an operator's own use
 	cleanups *states[func()]
+	given    *batch.Table // the keys for which the build side of a keyed join is being run
 }
 
 // New returns the execution of a query. If profile is not nil, it collects each node's rows and time.
@@ -105,6 +106,8 @@ func (x *Execution) run(ctx context.Context, n *plan.Node, workers int, open ope
 	switch op := n.Op.(type) {
 	case *plan.Table:
 		return x.table(ctx, &batch.Table{Vars: op.Vars, Cols: op.Cols, Len: op.Len}, workers, open)
+	case *plan.Given:
+		return x.table(ctx, x.given, workers, open)
 	case *plan.Union:
 		for _, chain := range op.Chains {
 			if err := x.run(ctx, chain, workers, open); err != nil {
@@ -122,12 +125,15 @@ func (x *Execution) run(ctx context.Context, n *plan.Node, workers int, open ope
 		return x.slice(ctx, n, op, workers, open)
 	case *plan.Match:
 		if n.Input == nil {
-			return x.scan(ctx, &op.Access, workers, open)
+			return x.scan(ctx, op, workers, open)
 		}
 	}
 	s := x.step(n)
 	return x.run(ctx, n.Input, workers, func(w *worker) sink { return s(w, open(w)) })
 }
+
+// noRows is the operator that gives nothing.
+func noRows(*worker, sink) sink { return func(*batch.Batch) error { return nil } }
 
 // step returns the streaming operator of n.
 func (x *Execution) step(n *plan.Node) step {
@@ -136,11 +142,19 @@ func (x *Execution) step(n *plan.Node) step {
 	case *plan.Outer:
 		s = func(_ *worker, next sink) sink { return next }
 	case *plan.Empty:
-		s = func(*worker, sink) sink { return func(*batch.Batch) error { return nil } }
+		s = noRows
 	case *plan.Match:
 		s = match(n, &op.Access)
 	case *plan.HashJoin:
-		s = x.hashJoin(n, op)
+		if op.Keyed != nil {
+			s = x.keyedJoin(n, op)
+		} else {
+			s = x.hashJoin(n, op)
+		}
+	case *plan.RangeJoin:
+		s = x.rangeJoin(n, op)
+	case *plan.RangeLookup:
+		s = rangeLookup(n, op)
 	case *plan.Apply:
 		s = x.apply(n, op)
 	case *plan.Fork:

@@ -7,7 +7,6 @@ import (
 
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
 	"github.com/sluicedb/sluice/executor/internal/batch"
-	"github.com/sluicedb/sluice/executor/internal/hashtab"
 	"github.com/sluicedb/sluice/executor/internal/spill"
 	"github.com/sluicedb/sluice/internal/query/plan"
 )
@@ -22,6 +21,9 @@ func (x *Execution) group(ctx context.Context, n *plan.Node, op *plan.Group, wor
 		columns = columns.Union(a.Expr.Vars()).With(a.Over...)
 	}
 	g := &grouper{x, ctx, n, op, append(slices.Clone(op.Keys), columns.Without(op.Keys...).List()...), workers, open}
+	if op.Clustered {
+		return g.stream()
+	}
 	return g.run(func(into opener) error { return x.chain(ctx, n.Input, n, into) })
 }
 
@@ -39,9 +41,7 @@ type grouper struct {
 // ones. Those go to the merged groups if they belong there, and else to partitions that are grouped in turn.
 func (g *grouper) run(input feed) error {
 	var parts states[*grouping]
-	var partitions *spill.Partitions
 	defer func() {
-		partitions.Close()
 		for _, part := range parts.all {
 			part.close()
 		}
@@ -61,9 +61,17 @@ func (g *grouper) run(input feed) error {
 		return err
 	}
 
-	stop, results := g.measureUntil(g.node), &batch.Table{Vars: slices.Clone(g.op.Keys)}
-	err = g.work(g.ctx, func(w *worker) (err error) {
-		for _, part := range parts.all[1:] {
+	return g.finish(parts.all)
+}
+
+// finish merges the groups of some workers and gives them, and then those of the rows that were set aside.
+func (g *grouper) finish(parts []*grouping) error {
+	var partitions *spill.Partitions
+	defer func() { partitions.Close() }()
+	var results *batch.Table
+	all, stop := parts[0], g.measureUntil(g.node)
+	err := g.work(g.ctx, func(w *worker) (err error) {
+		for _, part := range parts[1:] {
 			if part.keys.Len() >= all.keys.Len() {
 				all, part = part, all
 			}
@@ -71,16 +79,14 @@ func (g *grouper) run(input feed) error {
 				return err
 			}
 		}
-		if partitions, err = g.sortOut(w, all, parts.all); err != nil {
+		if partitions, err = g.sortOut(w, all, parts); err != nil {
 			return err
 		}
-		results.Cols, results.Len = all.keys.Cols, all.keys.Len()
-		for i, state := range all.states {
-			results.Vars, results.Cols = append(results.Vars, g.op.Aggregates[i].Var), append(results.Cols, state.Results(w.decoder))
-		}
+		results = all.results(w)
 		return nil
 	})
-	if stop(); err == nil {
+	stop()
+	if err == nil {
 		err = g.table(g.ctx, results, g.workers, g.open)
 	}
 	all.close()
@@ -125,11 +131,7 @@ func (x *Execution) replay(ctx context.Context, vars []plan.Var, each func(spill
 }
 
 func (g *grouper) newGrouping() *grouping {
-	part := &grouping{grouper: g, keys: hashtab.NewKeys(len(g.op.Keys), 0), account: g.budget.Open()}
-	part.keys.Stop = stopper(g.ctx)
-	interrupted := func() error { return context.Cause(g.ctx) }
-	for i := range g.op.Aggregates {
-		part.states = append(part.states, aggregate.New(&g.op.Aggregates[i], g.budget, interrupted))
-	}
+	part := &grouping{grouper: g, account: g.budget.Open()}
+	part.reset()
 	return part
 }

@@ -2,6 +2,8 @@ package executor
 
 import (
 	"cmp"
+	"context"
+	"slices"
 	"sync"
 
 	"github.com/sluicedb/sluice/executor/internal/aggregate"
@@ -65,6 +67,32 @@ func (g *grouping) bytes() int64 {
 		bytes += state.Bytes()
 	}
 	return bytes
+}
+
+// results returns the keys and the aggregates of all groups. It ends their states.
+func (g *grouping) results(w *worker) *batch.Table {
+	t := &batch.Table{Vars: slices.Clone(g.op.Keys), Cols: slices.Clone(g.keys.Cols), Len: g.keys.Len()}
+	for i, state := range g.states {
+		t.Vars, t.Cols = append(t.Vars, g.op.Aggregates[i].Var), append(t.Cols, state.Results(w.decoder))
+	}
+	return t
+}
+
+// reset makes g empty, and ready for more rows.
+func (g *grouping) reset() {
+	keys := g.keys
+	g.close()
+	if keys != nil {
+		keys.Reset()
+	} else {
+		keys = hashtab.NewKeys(len(g.op.Keys), 0)
+		keys.Stop = stopper(g.ctx)
+	}
+	g.keys, g.full, g.setAside, g.aside = keys, false, nil, nil
+	interrupted := func() error { return context.Cause(g.ctx) }
+	for i := range g.op.Aggregates {
+		g.states = append(g.states, aggregate.New(&g.op.Aggregates[i], g.budget, interrupted))
+	}
 }
 
 // release frees the groups.

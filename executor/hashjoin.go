@@ -8,16 +8,20 @@ import (
 	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
-// lazyTable returns a function that builds a join's table when a worker first needs it,
+// lazily returns a function that builds a join's table when a worker first needs it,
 // so that an empty input costs nothing.
-func (x *Execution) lazyTable(n *plan.Node, op *plan.HashJoin) func(*worker) (*joinTable, error) {
+func lazily[T any](build func(*worker) (T, error)) func(*worker) (T, error) {
 	var once sync.Once
-	var table *joinTable
+	var table T
 	err := errors.New("a hash table could not be built") // what other workers see if the builder panics
-	return func(w *worker) (*joinTable, error) {
-		w.uncharged(func() { once.Do(func() { table, err = x.build(w.ctx, n, op) }) })
+	return func(w *worker) (T, error) {
+		w.uncharged(func() { once.Do(func() { table, err = build(w) }) })
 		return table, err
 	}
+}
+
+func (x *Execution) lazyTable(n *plan.Node, op *plan.HashJoin) func(*worker) (*joinTable, error) {
+	return lazily(func(w *worker) (*joinTable, error) { return x.build(w.ctx, n, op) })
 }
 
 func (x *Execution) hashJoin(n *plan.Node, op *plan.HashJoin) step {

@@ -14,6 +14,9 @@ import (
 func (x *Execution) intersection(n *plan.Node, op *plan.Intersect) step {
 	tables := make([]func(*worker) (*joinTable, error), len(op.Arms))
 	for i, arm := range op.Arms {
+		if arm.Rows() == 0 {
+			return noRows
+		}
 		if arm.Table != nil {
 			tables[i] = x.lazyTable(n, arm.Table)
 		}

@@ -11,6 +11,9 @@ import (
 // moves through the blocks once. If they come in order it continues where the batch before ended,
 // which makes it a merge join.
 func match(n *plan.Node, of *plan.Access) step {
+	if of.Rows() == 0 {
+		return noRows
+	}
 	a := newAccess(of)
 	var keys []plan.Var
 	for _, col := range a.Cols[:a.prefix] {
@@ -45,18 +48,32 @@ type lookup struct {
 // cross joins each input row with all rows of the pattern.
 func (l *lookup) cross(in *batch.Batch) error {
 	l.out.n = 0
+	if l.onlyCounts() {
+		return l.crossByCount(in)
+	}
 	for row := range in.Len {
-		l.last = blocks.Row{}
 		for _, span := range l.Spans {
-			var err error
-			if l.depth == l.prefix && !l.tested {
-				err = l.addRow(in, int32(row), nil, int(span.Len()))
-			} else {
-				err = l.addSpan(in, row, span)
-			}
-			if err != nil {
+			if err := l.addSpan(in, row, span); err != nil {
 				return err
 			}
+		}
+	}
+	return l.out.flush(in)
+}
+
+// crossByCount gives each input row once, with the number of the pattern's rows as its weight.
+func (l *lookup) crossByCount(in *batch.Batch) error {
+	var total int64
+	for _, span := range l.Spans {
+		n, err := l.Run.Size(span)
+		if err != nil {
+			return err
+		}
+		total += n
+	}
+	for row := 0; row < in.Len && total > 0; row++ {
+		if err := l.addRow(in, int32(row), nil, int(total)); err != nil {
+			return err
 		}
 	}
 	return l.out.flush(in)
@@ -85,7 +102,7 @@ func (l *lookup) push(in *batch.Batch) error {
 
 	// Probes that differ only in their last column are searched for together.
 	last := l.prefix - 1
-	alone := l.probes[last] == nil || l.Merged
+	alone := l.probes[last] == nil
 	for from := 0; from < in.Len; {
 		to := in.Len
 		for c, col := range l.probes[:l.prefix] {
@@ -97,7 +114,7 @@ func (l *lookup) push(in *batch.Batch) error {
 		}
 		values := key[last : last+1]
 		if alone {
-			to, l.last = from+1, blocks.Row{}
+			to = from + 1
 		} else {
 			values = l.probes[last][from:to]
 		}
@@ -127,7 +144,7 @@ func (l *lookup) search(in *batch.Batch, key blocks.Row, values []id, offset int
 		}
 		m := &l.found
 		if l.matchBlock(b, &key, values[:here]); m.n > 0 {
-			if l.Once && l.depth == l.prefix && !l.tested && int(m.rows[m.n-1]) >= ending {
+			if l.Once && l.onlyCounts() && int(m.rows[m.n-1]) >= ending {
 				ending = here // one match is enough
 			}
 			for k, probe := range m.rows[:m.n] {

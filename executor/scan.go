@@ -1,6 +1,7 @@
 package executor
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
@@ -9,17 +10,21 @@ import (
 )
 
 // scan pushes the rows of an access without keys.
-func (x *Execution) scan(ctx context.Context, of *plan.Access, workers int, open opener) error {
-	a, total := newAccess(of), of.Rows()
-	if a.depth == a.prefix {
+func (x *Execution) scan(ctx context.Context, op *plan.Match, workers int, open opener) error {
+	a, total := newAccess(&op.Access), op.Rows()
+	if a.onlyCounts() && a.Run.Dense() {
 		workers = 1 // there is nothing to read: the count is in the plan
 	}
 	// A scan that is large beside the cache would push everything else out of it.
 	passing := total*8*int64(a.Run.Width-a.prefix) > a.Run.Cache.Budget()/6
 	return x.share(ctx, total, workers, func(w *worker) func(from, to int64) error {
-		s := &scanner{w: w, next: open(w), view: w.newBatch(), passing: passing}
-		if s.access = a; a.tested || a.depth < a.Run.Width || len(a.outputs) == 0 {
+		s := &scanner{w: w, next: open(w), view: w.newBatch(), passing: passing, clustered: op.Clustered}
+		s.access = a
+		if a.tested() || a.depth < a.Run.Width || len(a.outputs) == 0 {
 			s.view.Len, s.out = 1, w.newOutput(plan.Set{}, a.fresh, s.next)
+		}
+		if op.Clustered {
+			return s.scanClusters
 		}
 		return s.scanShare
 	})
@@ -27,24 +32,55 @@ func (x *Execution) scan(ctx context.Context, of *plan.Access, workers int, open
 
 type scanner struct {
 	reader
-	w       *worker
-	next    sink
-	view    *batch.Batch // the rows of a block, or, if they go through out, the empty row that they extend
-	passing bool         // whether the blocks stay out of the cache
+	w         *worker
+	next      sink
+	view      *batch.Batch // the rows of a block, or, if they go through out, the empty row that they extend
+	passing   bool         // whether the blocks stay out of the cache
+	clustered bool         // as in [plan.Match]
+}
+
+// scanClusters is scanShare in pieces, after each of which the groups that it began are complete.
+func (s *scanner) scanClusters(from, to int64) error {
+	for ; from < to; from += s.w.largestShare() {
+		if err := s.scanShare(from, min(from+s.w.largestShare(), to)); err != nil {
+			return err
+		}
+		if s.w.atEndOfShare == nil {
+			continue
+		}
+		if err := s.w.atEndOfShare(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// startOfCluster moves a position in a span back to the first row that has the same value after the constants.
+func (s *scanner) startOfCluster(span blocks.Span, position int64) (int64, error) {
+	if position == span.From {
+		return position, nil
+	}
+	row, found, err := s.Run.First(blocks.Span{From: position, To: span.To})
+	if !found {
+		return span.To, err
+	}
+	cluster, err := s.Run.Prefix(row, s.prefix+1)
+	return max(cluster.From, span.From), err
 }
 
 // scanShare reads the rows from one position up to another, counted through all spans.
-func (s *scanner) scanShare(from, to int64) (err error) {
+func (s *scanner) scanShare(from, to int64) error {
 	for _, span := range s.Spans {
 		part := blocks.Span{From: span.From + max(from, 0), To: min(span.From+to, span.To)}
-		if from, to = from-span.Len(), to-span.Len(); part.Len() <= 0 {
+		from, to = from-span.Len(), to-span.Len()
+		if part.Len() <= 0 {
 			continue
 		}
-		if s.Merged {
-			if part.From, err = s.endOfTriple(span, part.From); err != nil {
-				return err
-			}
-			if part.To, err = s.endOfTriple(span, part.To); err != nil {
+		if s.clustered {
+			var fromErr, toErr error
+			part.From, fromErr = s.startOfCluster(span, part.From)
+			part.To, toErr = s.startOfCluster(span, part.To)
+			if err := cmp.Or(fromErr, toErr); err != nil {
 				return err
 			}
 		}
@@ -58,50 +94,75 @@ func (s *scanner) scanShare(from, to int64) (err error) {
 	return nil
 }
 
-// endOfTriple moves a position past the graphs of the triple before it, so that one worker sees them all.
-func (s *scanner) endOfTriple(span blocks.Span, position int64) (int64, error) {
-	if position == span.From || position == span.To {
-		return position, nil
-	}
-	row, err := s.Run.At(position - 1)
-	if err != nil {
-		return 0, err
-	}
-	graphs, err := s.Run.Prefix(row, 3)
-	return graphs.To, err
-}
-
 func (s *scanner) scanSpan(span blocks.Span) error {
-	if s.depth == s.prefix && !s.tested {
+	run := s.Run
+	if span.Len() == 0 {
+		return nil
+	}
+	if s.onlyCounts() && run.Dense() {
 		return s.addRow(s.view, 0, nil, int(span.Len()))
 	}
-	run := s.Run
-	for i := run.BlockAt(span.From); span.Len() > 0; i++ {
+	for i := run.BlockAt(span.From); run.Start(i) < span.To; {
 		if err := s.w.interrupted(); err != nil {
 			return err
 		}
-		from, to := int(span.From-run.Start(i)), int(min(span.To, run.Start(i+1))-run.Start(i))
-		if err := s.scanBlock(i, from, to); err != nil {
+		var err error
+		if end := s.uniformUpTo(i, span); end > i {
+			err = s.addUniform(span, i, end)
+			i = end
+		} else {
+			err = s.scanBlock(span, i)
+			i++
+		}
+		if err != nil {
 			return err
 		}
-		span.From = run.Start(i + 1)
 	}
 	return nil
 }
 
-func (s *scanner) scanBlock(i, from, to int) error {
-	run, counted := s.Run, s.depth < s.Run.Width
-	if counted && i > 0 && i+1 < run.Blocks() && run.Bound(i).Shares(run.Bound(i+1), s.depth) {
-		return s.addRow(s.view, 0, run.Bound(i), to-from) // the directory alone tells what the block holds
+// maxUniformBlocks bounds the blocks that are counted at once. Those of a view may have to be read for it.
+const maxUniformBlocks = 256
+
+// uniformUpTo returns the end of the blocks, from block first on, whose rows all agree in the columns that are read.
+// The directory alone tells what such blocks hold.
+func (s *scanner) uniformUpTo(first int, span blocks.Span) (end int) {
+	run := s.Run
+	for end = first; end < first+maxUniformBlocks && run.Start(end) < span.To; end++ {
+		if s.onlyCounts() {
+			continue
+		}
+		if s.depth == run.Width || first == 0 || end+1 == run.Blocks() || !run.Bound(first).Shares(run.Bound(end+1), s.depth) {
+			break
+		}
 	}
+	return end
+}
+
+// addUniform gives one row for the part of a span that is in some uniform blocks.
+func (s *scanner) addUniform(span blocks.Span, first, end int) error {
+	run := s.Run
+	n, err := run.Size(blocks.Span{From: max(span.From, run.Start(first)), To: min(span.To, run.Start(end))})
+	if n == 0 || err != nil {
+		return err
+	}
+	return s.addRow(s.view, 0, run.Bound(first), int(n))
+}
+
+func (s *scanner) scanBlock(span blocks.Span, i int) error {
+	run, counted := s.Run, s.depth < s.Run.Width
 	read := run.Block
 	if s.passing && !counted {
 		read = run.Peek
 	}
 	b, err := read(i)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
+	}
+	from, to := run.Within(span, i, b.Len)
+	switch {
+	case from == to:
+		return nil
 	case counted && b.Lead == s.depth-1 && len(s.outputs) == 1:
 		return s.addKeys(b, from, to)
 	case s.out != nil:
@@ -127,11 +188,13 @@ func (s *scanner) addKeys(b *blocks.Block, from, to int) error {
 	}
 	for ; from < to; k++ {
 		end := min(int(b.Starts[k+1]), to)
-		if o.cols[0][o.n] = b.Keys[k]; !s.Once {
+		o.cols[0][o.n] = b.Keys[k]
+		if !s.Once {
 			o.cols[1][o.n] = id(end - from)
 		}
 		o.rows[o.n], from = 0, end
-		if o.n++; o.n == o.size {
+		o.n++
+		if o.n == o.size {
 			if err := o.flush(s.view); err != nil {
 				return err
 			}

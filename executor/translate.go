@@ -3,17 +3,13 @@ package executor
 import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/internal/query/plan"
-	"github.com/sluicedb/sluice/materialize"
 )
 
 func translate(n *plan.Node, op *plan.Translate) step {
 	return func(w *worker, next sink) sink {
-		out, convert := w.newOutput(n.Out, []plan.Var{op.To}, next), materialize.Readable
-		switch op.Kind {
-		case plan.ToLocal:
+		out, convert := w.newOutput(n.Out, []plan.Var{op.To}, next), w.decoder.Global
+		if op.Kind == plan.ToLocal {
 			convert = w.decoder.Local
-		case plan.ToGlobal:
-			convert = w.decoder.Global
 		}
 		var from, to id
 		return func(in *batch.Batch) error {

@@ -25,24 +25,20 @@ func TestTranslate(t *testing.T) {
 			op := &plan.Translate{From: x, To: y, Space: f.terms.Space(local), Kind: kind}
 			table := f.table(input)
 			if kind == plan.ToLocal { // local IDs are decoded by making them readable
-				return chain(table, op, &plan.Translate{From: y, To: z, Space: op.Space, Kind: plan.ToReadable})
+				return chain(table, op, &plan.Extend{Var: z, Expr: &plan.Expr{Func: plan.Readable, Args: []*plan.Expr{plan.Ref(y)}, Space: op.Space}})
 			}
 			// ?x has local IDs, and ?z the global IDs of the same terms.
 			table.Vars, table.Cols = append(table.Vars, z), append(table.Cols, slices.Clone(table.Cols[0]))
 			for i, r := range parseRows(input)[1:] {
 				table.Cols[0][i] = must(local.Lookup(parseTerm(r.cells[0])))
 			}
-			if kind == plan.ToGlobal {
-				return chain(table, op, f.filter("(SAMETERM ?y ?z)"))
-			}
-			return chain(table, op)
+			return chain(table, op, f.filter("(SAMETERM ?y ?z)"))
 		}}
 	}
 	const terms = ` | :both *2 | :second | :second | "both" | 7`
 	check(t,
 		translate("to local drops what the store lacks", plan.ToLocal, "?x | :first | :both *2 | :nowhere | :second | 7", "?x ?z | :both :both *2 | :second :second | 7 7"),
 		translate("to global", plan.ToGlobal, "?x"+terms, "?y"+terms),
-		translate("to readable", plan.ToReadable, "?x"+terms, "?y"+terms),
 		translate("empty input", plan.ToLocal, "?x", "?z"),
 	)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/internal/values/builtin"
 	"github.com/sluicedb/sluice/materialize"
 	"github.com/sluicedb/sluice/pipeline"
@@ -31,6 +32,11 @@ type worker struct {
 
 	bytes   int64 // of its operators' buffers
 	account budget.Account
+
+	// semiJoin is, while the operators of a branch are set up, the Apply that wants only one match for each row, or nil.
+	semiJoin *applier
+	// atEndOfShare, unless it is nil, is called when all rows of a share of a clustered scan have been pushed.
+	atEndOfShare func() error
 
 	charged *plan.Actual
 	since   time.Time
@@ -72,7 +78,7 @@ func (w *worker) newBatch() *batch.Batch { return &batch.Batch{Cols: w.columns(0
 
 func (w *worker) compile(e *plan.Expr) *expr.Program {
 	if w.env == nil {
-		w.env = &expr.Env{Decoder: w.decoder, Buffers: &w.Buffers, Interrupted: w.interrupted, Builtins: builtin.Env{
+		w.env = &expr.Env{Decoder: w.decoder, Buffers: &w.Buffers, Interrupted: w.interrupted, Memoize: w.settings.Uses(tuning.Memoize), Builtins: builtin.Env{
 			Now: w.now, OnLimit: func(err error) { w.decoder.Fail(fmt.Errorf("%w: %w", fault.ErrLimit, err)) },
 			NewBlank: func() rdf.Term { return w.decoder.Term(w.terms.NewBlank()) },
 		}}
@@ -117,6 +123,9 @@ func (w *worker) end() error {
 	return w.decoder.Flush()
 }
 
+// largestShare is the most positions that a worker takes at a time.
+func (x *Execution) largestShare() int64 { return 32 * int64(x.settings.BatchRows) }
+
 // share has up to so many workers process the positions from 0 up to total. Each takes a range at a time,
 // so one that is held up does not hold up the rest.
 func (x *Execution) share(ctx context.Context, total int64, workers int, start func(*worker) func(from, to int64) error) error {
@@ -126,7 +135,7 @@ func (x *Execution) share(ctx context.Context, total int64, workers int, start f
 	if workers = int(min(int64(workers), total)); workers == 1 {
 		return x.work(ctx, func(w *worker) error { return start(w)(0, total) })
 	}
-	size := min(max(total/int64(8*workers), 1), int64(32*x.settings.BatchRows))
+	size := min(max(total/int64(8*workers), 1), x.largestShare())
 	var taken atomic.Int64
 	return pipeline.Parallel(ctx, workers, func(ctx context.Context, _ int) error {
 		return x.work(ctx, func(w *worker) error {
@@ -148,19 +157,22 @@ func (x *Execution) share(ctx context.Context, total int64, workers int, start f
 func (x *Execution) table(ctx context.Context, t *batch.Table, workers int, open opener) error {
 	return x.share(ctx, int64(t.Len), workers, func(w *worker) func(from, to int64) error {
 		b, next := w.newBatch(), open(w)
-		return func(from, to int64) error {
-			for ; from < to; from += int64(b.Len) {
-				if err := w.interrupted(); err != nil {
-					return err
-				}
-				t.View(b, int(from), min(int(to), int(from)+x.settings.BatchRows))
-				if err := next(b); err != nil {
-					return err
-				}
-			}
-			return nil
-		}
+		return func(from, to int64) error { return w.pushRows(t, b, int(from), int(to), next) }
 	})
+}
+
+// pushRows pushes some rows of a table, through a batch that it makes a view of them.
+func (w *worker) pushRows(t *batch.Table, view *batch.Batch, from, to int, next sink) error {
+	for ; from < to; from += view.Len {
+		if err := w.interrupted(); err != nil {
+			return err
+		}
+		t.View(view, from, min(to, from+w.settings.BatchRows))
+		if err := next(view); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // states keeps one state for each worker that asks, for an operator to merge once they are done.

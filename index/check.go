@@ -67,15 +67,23 @@ func (s *Snapshot) checkPermutations(ctx context.Context) error {
 }
 
 func (s *Snapshot) checkClasses(ctx context.Context) error {
-	c, err := s.Classes(ctx)
-	if err != nil {
-		return err
+	for f := range families {
+		c, err := s.classesOf(ctx, f)
+		if err != nil {
+			return err
+		}
+		if c == nil {
+			continue
+		}
+		spo, err := s.Run(f.order(SPO))
+		if err != nil {
+			return err
+		}
+		if err := c.Verify(ctx, f.triples(spo)); err != nil {
+			return err
+		}
 	}
-	spo, err := s.Run(SPO)
-	if err != nil {
-		return err
-	}
-	return c.Verify(ctx, spo)
+	return nil
 }
 
 func (s *Snapshot) isQuad(quad *blocks.Row, named bool) bool {

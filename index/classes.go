@@ -2,21 +2,47 @@ package index
 
 import (
 	"context"
-	"encoding/binary"
 	"sync"
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/classes"
-	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
-// The entity classes of a base are derived from its blocks. They are stored just after it, as:
-//
-//	| t of the last commit in the base | the classes |
-//
-// If a crash comes between the two, the record is that of an older base, and the classes are built when needed.
-// The changes in the overlay are applied on top, as they are to the permutations.
+// A store has two sets of entity classes: those of its default graph, and those of the union of its named graphs.
+// Each base has its own, and the changes in the overlay are applied on top, as they are to the permutations.
+
+// family is the default graph, or all named graphs together. The numbers are part of the storage format.
+type family uint8
+
+const (
+	defaultGraph family = iota
+	namedGraphs
+	families
+)
+
+func familyOf(quad *blocks.Row) family {
+	if home(quad).Named() {
+		return namedGraphs
+	}
+	return defaultGraph
+}
+
+// order returns the family's order that corresponds to one of the default graph.
+func (f family) order(o Order) Order {
+	if f == namedGraphs {
+		return o + SPOG
+	}
+	return o
+}
+
+// triples returns the distinct triples in a run of the family.
+func (f family) triples(run *blocks.Run) *blocks.Run {
+	if f == namedGraphs {
+		return run.Triples(blocks.Graphs{})
+	}
+	return run
+}
 
 // classState is the latest version of some classes.
 type classState struct {
@@ -28,25 +54,35 @@ type classState struct {
 
 // Classes returns the entity classes of the default graph.
 func (s *Snapshot) Classes(ctx context.Context) (*classes.Classes, error) {
-	if c := s.classes.Load(); c != nil {
+	return s.classesOf(ctx, defaultGraph)
+}
+
+// NamedClasses returns the entity classes of the union of the named graphs. It returns nil for a large store
+// that has none stored. The next fold, load or [Store.Compact] gives it some.
+func (s *Snapshot) NamedClasses(ctx context.Context) (*classes.Classes, error) {
+	return s.classesOf(ctx, namedGraphs)
+}
+
+func (s *Snapshot) classesOf(ctx context.Context, f family) (*classes.Classes, error) {
+	if c := s.classes[f].Load(); c != nil {
 		return c, nil
 	}
-	latest := &s.overlay.classes
+	latest := &s.overlay.classes[f]
 	latest.Lock()
 	c, dict, applied := latest.classes, latest.dict, latest.log
 	latest.Unlock()
 
 	var err error
 	if c == nil {
-		if c, err = s.overlay.under.Classes(ctx); err != nil {
+		if c, err = s.overlay.under.classesOf(ctx, f); c == nil || err != nil {
 			return nil, err
 		}
 		dict = s.dict
 	}
 	if len(s.log) < len(applied) {
-		c, err = s.applyToClasses(c, dict, arrange(SPO, applied[len(s.log):], true))
+		c, err = s.applyToClasses(f, c, dict, arrange(f.order(SPO), applied[len(s.log):], true))
 	} else {
-		c, err = s.applyToClasses(c, dict, arrange(SPO, s.log[len(applied):], false))
+		c, err = s.applyToClasses(f, c, dict, arrange(f.order(SPO), s.log[len(applied):], false))
 	}
 	if err != nil {
 		return nil, err
@@ -56,71 +92,80 @@ func (s *Snapshot) Classes(ctx context.Context) (*classes.Classes, error) {
 	if latest.classes == nil || len(s.log) > len(latest.log) {
 		latest.classes, latest.dict, latest.log = c, s.dict, s.log
 	}
-	s.classes.Store(c)
+	s.classes[f].Store(c)
 	return c, nil
 }
 
-// applyToClasses returns the classes of s, from those that it had before some changes.
-func (s *Snapshot) applyToClasses(before *classes.Classes, dict *dictionary.Dictionary, changes []blocks.Change) (*classes.Classes, error) {
-	run := func(o Order) func() (*blocks.Run, error) { return func() (*blocks.Run, error) { return s.Run(o) } }
-	return before.Apply(changes, classes.Graph{SPO: run(SPO), OSP: run(OSP), Existed: dict.Has})
+// applyToClasses returns a family's classes in s, from those that it had before some sorted changes to its quads.
+func (s *Snapshot) applyToClasses(f family, before *classes.Classes, dict *dictionary.Dictionary, changes []blocks.Change) (*classes.Classes, error) {
+	if f == namedGraphs && len(changes) > 0 {
+		quads, err := s.Run(SPOG)
+		if err == nil {
+			changes, err = changesToUnion(changes, quads)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return before.Apply(changes, classes.Graph{
+		HasSubject: func(subject dictionary.ID) (bool, error) {
+			spo, err := s.Run(f.order(SPO))
+			if err != nil {
+				return false, err
+			}
+			n, err := spo.Count(blocks.Row{subject}, 1)
+			return n > 0, err
+		},
+		OSP: func() (*blocks.Run, error) {
+			osp, err := s.Run(f.order(OSP))
+			if err != nil {
+				return nil, err
+			}
+			return f.triples(osp), nil
+		},
+		Existed: dict.Has,
+	})
 }
+
+// changesToUnion returns what some sorted changes to quads do to the union of the named graphs. A triple enters
+// the union with its first graph, and leaves with its last. after is the quads once they have changed.
+func changesToUnion(changes []blocks.Change, after *blocks.Run) (union []blocks.Change, err error) {
+	for len(changes) > 0 {
+		triple := changes[0].Row
+		triple[Graph] = 0
+		var gained int64
+		for ; len(changes) > 0 && changes[0].Row.Shares(&triple, 3); changes = changes[1:] {
+			if changes[0].Added {
+				gained++
+			} else {
+				gained--
+			}
+		}
+		graphs, err := after.Count(triple, 3)
+		if err != nil {
+			return nil, err
+		}
+		if had, has := graphs > gained, graphs > 0; had != has {
+			union = append(union, blocks.Change{Row: triple, Added: has})
+		}
+	}
+	return union, nil
+}
+
+// namedClassesLag is by how many changes the classes of the named graphs may fall behind before a commit catches up.
+// Catching up needs a patched directory, which is too costly for each small commit. A query applies the rest.
+const namedClassesLag = 256
 
 // keepClassesCurrent brings the classes up to a new commit, if they are in memory. Until a query needs them
 // they are not, so that a program that only writes does not read them. A failure is left to that query.
 func (s *Snapshot) keepClassesCurrent(ctx context.Context) {
-	latest := &s.overlay.classes
-	latest.Lock()
-	inUse := latest.classes != nil
-	latest.Unlock()
-	if inUse {
-		_, _ = s.Classes(ctx)
-	}
-}
-
-// Classes returns the classes of a base: the stored ones if they are its own, or else new ones.
-func (b *base) Classes(ctx context.Context) (c *classes.Classes, err error) {
-	if err := b.classesTurn.take(ctx); err != nil {
-		return nil, err
-	}
-	defer b.classesTurn.give()
-	if b.classes != nil {
-		return b.classes, nil
-	}
-	_, err = b.store.kv.Get(kv.SpaceClasses.Key(0), func(value []byte) (err error) {
-		if t, n := binary.Uvarint(value); n > 0 && t == b.t {
-			c, err = classes.Decode(value[n:])
+	for f := range families {
+		latest := &s.overlay.classes[f]
+		latest.Lock()
+		inUse, lag := latest.classes != nil, len(s.log)-len(latest.log)
+		latest.Unlock()
+		if inUse && (f == defaultGraph || lag >= namedClassesLag) {
+			_, _ = s.classesOf(ctx, f)
 		}
-		return err
-	})
-	if c == nil && err == nil {
-		c, err = classes.Build(ctx, b.runs[SPO], b.store.settings.Workers)
-	}
-	if err == nil {
-		b.classes = c
-	}
-	return c, err
-}
-
-// renewClasses gives a new base its classes and stores them, or else leaves them to be built when needed.
-// They are built afresh once enough has changed. Until then they are those of the state that was rewritten,
-// with the triples that were added to it.
-func (w *rewrite) renewClasses(ctx context.Context, b *base, dict *dictionary.Dictionary) {
-	var c *classes.Classes
-	var err error
-	threshold := int64(w.from.foldThreshold())
-	if changes := int64(len(w.added) + len(w.from.log)); changes < min(threshold, b.runs[SPO].Len()/4) {
-		if c, err = w.from.Classes(ctx); err == nil {
-			c, err = b.snapshot(dict, Commit{}, nil).applyToClasses(c, w.from.dict, w.added)
-		}
-	}
-	if c == nil || c.Drift >= threshold {
-		c, err = classes.Build(ctx, b.runs[SPO], b.store.settings.Workers)
-	}
-	if err == nil {
-		var batch kv.Batch
-		_ = batch.Put(kv.SpaceClasses.Key(0), c.Append(binary.AppendUvarint(nil, b.t)))
-		_ = b.store.kv.Apply(&batch, false)
-		b.classes, b.overlay.classes.classes, b.overlay.classes.dict = c, c, dict
 	}
 }

@@ -140,10 +140,12 @@ func (l *load) finish(ctx context.Context) (Commit, error) {
 	c := record{Commit: l.from.commit.after(), intoEmpty: inDefault+inNamed == 0}
 	history := changeWriter{out: l.bulk.Table(false), t: c.T}
 	onNew := func(rows []blocks.Row) error {
-		for i := 0; i < len(rows) && home(&rows[i]) == SPO && len(l.added) < l.from.foldThreshold(); i++ {
-			l.added = append(l.added, blocks.Change{Row: rows[i], Added: true})
+		added := &l.added[familyOf(&rows[0])]
+		for _, row := range rows[:min(len(rows), l.from.foldThreshold()-len(*added))] {
+			*added = append(*added, blocks.Change{Row: row, Added: true})
 		}
-		if c.Added += int64(len(rows)); c.intoEmpty {
+		c.Added += int64(len(rows))
+		if c.intoEmpty {
 			return nil
 		}
 		return history.write(rows, true)

@@ -56,6 +56,12 @@ func requireState(t *testing.T, s *index.Snapshot, want testkit.QuadSet) {
 		members += class.Members
 	}
 	require.EqualValues(t, len(counts.subjects), members, "each subject is in one class")
+
+	named, err := s.NamedClasses(t.Context())
+	require.NoError(t, err)
+	quads, err := s.Run(index.SPOG)
+	require.NoError(t, err)
+	require.NoError(t, named.Verify(t.Context(), quads.Triples(blocks.Graphs{})))
 }
 
 // requireLatest compares a store's statistics with the model, and mostly its quads too. It leaves some states

@@ -11,7 +11,7 @@ import (
 // layer is what an overlay lies on: a base, a snapshot, or nothing.
 type layer interface {
 	Run(Order) (*blocks.Run, error)
-	Classes(context.Context) (*classes.Classes, error)
+	classesOf(context.Context, family) (*classes.Classes, error)
 	contains(quad *blocks.Row) (bool, error)
 }
 
@@ -20,7 +20,9 @@ type nothing struct{ store *Store }
 
 func (n nothing) Run(o Order) (*blocks.Run, error) { return blocks.Empty(n.store.layout(o), nil), nil }
 
-func (nothing) Classes(context.Context) (*classes.Classes, error) { return classes.Empty(), nil }
+func (nothing) classesOf(context.Context, family) (*classes.Classes, error) {
+	return classes.Empty(), nil
+}
 
 func (nothing) contains(*blocks.Row) (bool, error) { return false, nil }
 
@@ -28,7 +30,7 @@ func (nothing) contains(*blocks.Row) (bool, error) { return false, nil }
 // is read, and from its last patched version, so a commit pays for none but the one it checks.
 type overlay struct {
 	under   layer
-	classes classState
+	classes [families]classState
 	touched touchedQuads
 	latest  [orders]struct {
 		sync.Mutex

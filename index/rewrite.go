@@ -16,8 +16,8 @@ type rewrite struct {
 	bulk kv.Bulk
 	rest kv.Batch // the small records
 	runs [orders]*blocks.Run
-	// added lists the triples that a load adds to the default graph, until they are enough for a fold.
-	added []blocks.Change
+	// added lists the quads that a load adds to each family, until they are enough for a fold.
+	added [families][]blocks.Change
 }
 
 func (s *Store) beginRewrite() (*rewrite, error) {
@@ -71,7 +71,9 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 	// The write is durable, so it has succeeded. What follows fails only if the store has been closed.
 	old.garbage.Store(garbage)
 	if b, err := old.store.newBase(last.T, w.runs); err == nil {
-		w.renewClasses(ctx, b, dict)
+		for f := range families {
+			w.renewClasses(ctx, f, b, dict)
+		}
 		w.catchUp(ctx, b)
 		old.store.publish(func(current *Snapshot) *Snapshot {
 			if current.commit.T > last.T {

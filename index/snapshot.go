@@ -23,7 +23,7 @@ type base struct {
 	spreads sync.Map     // predicateKey to Spread
 
 	classesTurn turn
-	classes     *classes.Classes // nil until they are needed
+	classes     [families]baseClasses
 }
 
 // newBase makes a base, with one user, of runs that have been committed.
@@ -56,7 +56,7 @@ type Snapshot struct {
 	overlay *overlay
 	log     []blocks.Change // quads, in the order in which they changed
 	runs    [orders]atomic.Pointer[blocks.Run]
-	classes atomic.Pointer[classes.Classes]
+	classes [families]atomic.Pointer[classes.Classes]
 }
 
 // Retain adds a user, who must call [Snapshot.Release]. Only a user may call it.

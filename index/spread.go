@@ -40,7 +40,8 @@ func (s *Snapshot) Spread(named bool, predicate dictionary.ID) (Spread, error) {
 		if err != nil {
 			return spread, err
 		}
-		if *distinct, err = run.Distinct(span, column); err != nil {
+		*distinct, err = run.Distinct(span, column)
+		if err != nil {
 			return spread, err
 		}
 		spread.Rows = float64(span.Len())

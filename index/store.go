@@ -132,7 +132,7 @@ func start(dir string, backend kv.Store, isNew bool, settings tuning.Store) (s *
 }
 
 func (s *Store) layout(o Order) blocks.Layout {
-	return blocks.Layout{Name: byte(o), Width: len(o.Columns()), Rows: s.settings.BlockRows, Cache: s.cache}
+	return blocks.Layout{Name: byte(o), Width: len(o.Columns()), GraphFirst: o == GSPO, Rows: s.settings.BlockRows, Cache: s.cache}
 }
 
 func (s *Store) initialize() error {

@@ -95,7 +95,8 @@ func (s *Store) tidy(ctx context.Context) error {
 	return nil
 }
 
-// fold moves the overlay into the blocks. Commits go on meanwhile. The caller holds the turn to rewrite.
+// fold moves the overlay into the blocks, and adds any derived data that the store lacks. Commits go on meanwhile.
+// The caller holds the turn to rewrite.
 func (s *Store) fold(ctx context.Context, workers int) error {
 	w, err := s.beginRewrite()
 	if err != nil {
@@ -103,7 +104,9 @@ func (s *Store) fold(ctx context.Context, workers int) error {
 	}
 	defer w.close()
 	if len(w.from.log) == 0 {
-		return nil
+		if lacks, err := w.from.base.lacksDerivedData(); !lacks || err != nil {
+			return err
+		}
 	}
 	var taken atomic.Int32
 	err = pipeline.Parallel(ctx, min(workers, int(orders)), func(ctx context.Context, _ int) (err error) {

@@ -78,8 +78,8 @@ func (d *Decoder) Term(x dictionary.ID) rdf.Term {
 	t, err := m.spaces[space].Term(inSpace(x, 0))
 	if err != nil {
 		d.Fail(err)
-	} else if space > 0 && x.Tag() == dictionary.TagBlank {
-		return rdf.Blank(blankPrefix(space) + t.Value())
+	} else if store := m.stores[space]; store > 0 && x.Tag() == dictionary.TagBlank {
+		return rdf.Blank(blankPrefix(store) + t.Value())
 	}
 	return t
 }

@@ -24,7 +24,8 @@ type id = dictionary.ID
 //	| tag: 6 | space: 10 | number: 48 |
 //
 // Spaces 0 and up are the dictionaries of the query's stores. A term's global ID is its ID in the first of
-// them that has it, so the IDs of the first store, and inline IDs, are global as they are.
+// them that has it, so the IDs of space 0, and inline IDs, are global as they are. The optimizer gives that place
+// to the store from which the query reads most.
 const (
 	numberBits = 48
 	spaceMask  = 1<<10 - 1
@@ -34,14 +35,15 @@ const (
 	freshSpace = spaceMask - 1
 )
 
-func spaceOf(x id) int         { return int(x >> numberBits & spaceMask) }
-func numberOf(x id) uint64     { return uint64(x) & (1<<numberBits - 1) }
-func inSpace(x id, s int) id   { return x&^(spaceMask<<numberBits) | id(s)<<numberBits }
-func blankPrefix(s int) string { return "s" + strconv.Itoa(s) + "_" }
+func spaceOf(x id) int             { return int(x >> numberBits & spaceMask) }
+func numberOf(x id) uint64         { return uint64(x) & (1<<numberBits - 1) }
+func inSpace(x id, s int) id       { return x&^(spaceMask<<numberBits) | id(s)<<numberBits }
+func blankPrefix(store int) string { return "s" + strconv.Itoa(store) + "_" }
 
 // Materializer belongs to one query, and is safe for its workers.
 type Materializer struct {
 	spaces []*dictionary.Dictionary
+	stores []int // the position of each space's store in the dataset, which labels its blank nodes
 
 	freshSeed uint64
 	fresh     atomic.Uint64
@@ -64,10 +66,23 @@ func New(b *budget.Budget, dictionaries ...*dictionary.Dictionary) *Materializer
 		if s := slices.IndexFunc(m.spaces, d.Extends); s >= 0 {
 			m.spaces[s] = d
 		} else if m.Space(d) < 0 {
+			m.stores = append(m.stores, len(m.spaces))
 			m.spaces = append(m.spaces, d)
 		}
 	}
 	return m
+}
+
+// Prefer makes a space the first, so that its IDs are global and never need translating. The spaces are numbered
+// anew, and every ID given out so far loses its meaning. Nothing else may use m meanwhile.
+func (m *Materializer) Prefer(space int) {
+	m.spaces[0], m.spaces[space] = m.spaces[space], m.spaces[0]
+	m.stores[0], m.stores[space] = m.stores[space], m.stores[0]
+	m.own, m.ownIDs, m.translations, m.bytes = nil, nil, nil, 0
+	m.account.Hold(0)
+	m.decoded.Store(0)
+	m.read.Store(0)
+	m.translated.Store(0)
 }
 
 // Check reports a query of more stores than IDs can tell apart.
@@ -163,19 +178,22 @@ func (m *Materializer) lookupBlank(label string) (id, error) {
 			return inSpace(dictionary.TagBlank.ID(n), freshSpace), nil
 		}
 	}
-	for s := len(m.spaces) - 1; s >= 0; s-- {
-		if rest, ok := strings.CutPrefix(label, blankPrefix(s)); ok && s > 0 {
-			label = rest
-		} else if s > 0 {
-			continue
+	// The labels of the first store have no prefix.
+	home := slices.Index(m.stores, 0)
+	for space, store := range m.stores {
+		if rest, ok := strings.CutPrefix(label, blankPrefix(store)); ok && store > 0 {
+			home, label = space, rest
+			break
 		}
-		x, err := m.spaces[s].Lookup(rdf.Blank(label))
-		if x == dictionary.Unbound {
-			return x, err
-		}
-		return inSpace(x, s), nil
 	}
-	return dictionary.Unbound, nil
+	if home < 0 {
+		return dictionary.Unbound, nil
+	}
+	x, err := m.spaces[home].Lookup(rdf.Blank(label))
+	if x == dictionary.Unbound {
+		return x, err
+	}
+	return inSpace(x, home), nil
 }
 
 // freshPrefix is random so that an update can store the query's blank nodes under their labels.

@@ -1,7 +1,11 @@
 // Package optimizer turns algebra into a plan, by counting in the index instead of guessing.
 //
-// It works in three steps. The resolver numbers variables, encodes terms and counts each pattern, which gives
-// a logical tree. The rewrites reshape that tree. The planner walks it, orders the joins and picks their algorithms.
+// It works in phases, each a package under internal, with plain data between them:
+//
+//	resolve    algebra to a logical tree, whose patterns have been counted in their sources
+//	rewrite    that tree to a better one
+//	physical   the tree to a plan; for each group of connected patterns it calls
+//	joinorder  which orders them, and sees the store only through an interface that stats implements
 //
 // Programs use it through the root package. It imports algebra, dictionary, index, materialize, rdf and
 // internal packages.
@@ -9,105 +13,58 @@ package optimizer
 
 import (
 	"context"
+	"slices"
 
-	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/query/plan"
-	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/materialize"
+	"github.com/sluicedb/sluice/optimizer/internal/logical"
+	"github.com/sluicedb/sluice/optimizer/internal/physical"
+	"github.com/sluicedb/sluice/optimizer/internal/planning"
+	"github.com/sluicedb/sluice/optimizer/internal/resolve"
+	"github.com/sluicedb/sluice/optimizer/internal/rewrite"
 )
-
-// query is what the resolver and the planner of one plan share.
-type query struct {
-	ctx      context.Context
-	terms    *materialize.Materializer
-	decoder  *materialize.Decoder // also keeps the first error, after which the plan is thrown away
-	settings *tuning.Query
-	names    []string // of the columns
-	runStart Run      // nil in a nested plan
-	nested   bool     // whether its rows go on into another plan
-}
-
-func newQuery(ctx context.Context, settings *tuning.Query, terms *materialize.Materializer) *query {
-	return &query{
-		ctx: ctx, terms: terms, decoder: terms.Decoder(), settings: settings,
-		names: make([]string, 1, 16),
-	}
-}
 
 // Run runs the start of a plan and returns its rows, or nil if there are more than limit.
 type Run func(ctx context.Context, start *plan.Plan, limit int) (*plan.Table, error)
 
 // Plan plans a request. It may run the first joins, to plan the rest with their true counts.
-// terms must know the dictionaries of all its sources.
+// terms must know the dictionaries of all its sources, and any IDs that it has given out may lose their meaning.
 func Plan(ctx context.Context, request *plan.Request, terms *materialize.Materializer, run Run) (*plan.Plan, error) {
-	q := newQuery(ctx, &request.Settings, terms)
-	q.runStart = run
-	r := resolver{query: q, Request: request, scope: new(scope), view: q.newView(request)}
-	root := r.op(request.Op)
-	if request.Templates != nil {
-		root, columns := r.template(root)
-		return q.finish(root, columns)
+	c := planning.New(ctx, &request.Settings, terms)
+	q := resolve.Request(c, request, planNested)
+	// The store from which the query reads most gets the IDs that need no translation, wherever it is in the dataset.
+	if space := busiestSpace(q.Root); space != 0 && !c.Failed() {
+		terms.Prefer(space)
+		c = planning.New(ctx, &request.Settings, terms)
+		q = resolve.Request(c, request, planNested)
 	}
-	return q.finish(root, r.columns(request.Columns))
+	return finish(c, q, physical.Query{Run: physical.Run(run)})
 }
 
-func (q *query) fail(err error) { q.decoder.Fail(err) }
-
-// failed reports whether planning can stop.
-func (q *query) failed() bool {
-	if q.ctx.Err() != nil {
-		q.fail(context.Cause(q.ctx))
-	}
-	return q.decoder.Flush() != nil
+// planNested plans a query whose rows go on into a plan that is running.
+func planNested(c *planning.Context, q resolve.Query) (*plan.Plan, error) {
+	return finish(c, q, physical.Query{Nested: true})
 }
 
-// maxVars bounds the width of a batch.
-const maxVars = 20_000
-
-func (q *query) newVar(name string) plan.Var {
-	if len(q.names) == maxVars {
-		q.fail(fault.Limit("a query can have %d variables, with those that its operators add", maxVars))
-	}
-	q.names = append(q.names, name)
-	return plan.Var(len(q.names) - 1)
+func finish(c *planning.Context, q resolve.Query, how physical.Query) (*plan.Plan, error) {
+	how.Root, how.Homes = rewrite.Localize(c, rewrite.Tree(c, q.Root))
+	how.Columns = q.Columns
+	return physical.Plan(c, how)
 }
 
-// rewrites lists the passes over the logical tree, in order. Each is given every node, from the leaves up.
-var rewrites = []struct {
-	name  tuning.Rewrite
-	apply func(*node) *node
-}{
-	{tuning.HoistOptionals, hoistOptionals},
-	{tuning.PushFilters, pushFilters},
-	{tuning.PushEqualities, pushEqualities},
-}
-
-// finish rewrites and plans a logical tree whose results are columns.
-func (q *query) finish(root *node, columns []plan.Slot) (*plan.Plan, error) {
-	for _, rewrite := range rewrites {
-		if q.settings.Uses(rewrite.name) && !q.failed() {
-			root = root.transform(rewrite.apply)
+// busiestSpace returns the space of the store in which the patterns of a tree have most matches.
+func busiestSpace(root *logical.Node) (busiest int) {
+	matches := make([]float64, 1, 4)
+	root.Any(func(n *logical.Node) bool {
+		for _, pattern := range n.Patterns {
+			for _, src := range pattern.Sources {
+				for len(matches) <= src.Space {
+					matches = append(matches, 0)
+				}
+				matches[src.Space] += src.Count
+			}
 		}
-	}
-	if q.failed() {
-		return nil, q.decoder.Flush()
-	}
-	p := &planner{query: q}
-	if !q.nested {
-		p.readOnly = onlyDecoded(root)
-	}
-	s := p.plan(root, unit(), goal{need: plan.Set{}.WithSlots(columns...)})
-	vars := make([]plan.Var, len(columns))
-	for i, column := range columns {
-		if vars[i] = column.Var; !column.IsVar() {
-			vars[i] = q.newVar("")
-			s = p.extend(s, vars[i], plan.Const(column.ID))
-		}
-	}
-	s = s.then(&plan.Expand{}, s.rows, 0)
-	plan.Prune(s.node, plan.SetOf(vars...))
-	if q.failed() {
-		return nil, q.decoder.Flush()
-	}
-	return &plan.Plan{Root: s.node, Columns: vars, Names: q.names}, nil
+		return false
+	})
+	return slices.Index(matches, slices.Max(matches))
 }

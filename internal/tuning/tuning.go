@@ -74,6 +74,21 @@ const (
 	BushyPlans
 	EarlyGrouping
 	Replanning
+	GraphByGraph
+	FoldConstants
+	InlineBinds
+	SimplifyOptionals
+	MergeVariables
+	DriveByExists
+	PassKeys
+	ConditionJoins
+	SplitChoices
+	EarlyExpressions
+	SplitAggregates
+	EarlyAggregates
+	StreamGroups
+	SharedReach
+	Memoize
 
 	AllRewrites Rewrite = 1<<iota - 1
 )

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/query/interval"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/values/builtin"
@@ -33,6 +34,8 @@ type Env struct {
 	Builtins builtin.Env
 	// Interrupted is asked between slow rows.
 	Interrupted func() error
+	// Memoize has costly expressions evaluated once for each distinct input.
+	Memoize bool
 }
 
 // Vector is the value of an expression for each row of a batch. An error is Unbound.
@@ -60,6 +63,16 @@ func (v *Vector) Value(d *materialize.Decoder, row int, exact bool) xsd.Value {
 	}
 }
 
+// Point returns the place of the value in a row, if it is a number or a time.
+func (v *Vector) Point(d *materialize.Decoder, row int) interval.Point {
+	switch x := v.ID(row); {
+	case x == computed || x.IsStored() && interval.ScaleOf(x.Tag()) != interval.None:
+		return interval.PointOf(v.Value(d, row, false))
+	default:
+		return interval.Inline(x)
+	}
+}
+
 // Term returns the term in a row.
 func (v *Vector) Term(d *materialize.Decoder, row int) rdf.Term {
 	if x := v.ID(row); x != computed {
@@ -78,13 +91,18 @@ type Program struct {
 type node interface{ eval(b *batch.Batch) Vector }
 
 // Compile compiles an expression that the optimizer has checked.
-func Compile(e *plan.Expr, env *Env) *Program { return &Program{env: env, root: compile(e, env)} }
+func Compile(e *plan.Expr, env *Env) *Program {
+	return &Program{env: env, root: compile(e, env, env.Memoize)}
+}
 
 // Eval evaluates the expression.
 func (p *Program) Eval(b *batch.Batch) Vector { return p.root.eval(b) }
 
 // IDs evaluates the expression to a column.
 func (p *Program) IDs(b *batch.Batch) []dictionary.ID {
+	if m, ok := p.root.(*memo); ok {
+		m.intern = true
+	}
 	v := p.root.eval(b)
 	if v.values == nil {
 		return v.ids
@@ -124,20 +142,36 @@ type constant Vector
 
 func (c *constant) eval(*batch.Batch) Vector { return Vector(*c) }
 
-func compile(e *plan.Expr, env *Env) node {
+// compile compiles e. memoize tells whether it, or a part of it, may get a memo.
+func compile(e *plan.Expr, env *Env, memoize bool) node {
+	if memoize && wantsMemo(e) {
+		vars := e.Vars().List()
+		return &memo{env: env, inner: compileOwn(e, env, len(vars) > 1), vars: vars}
+	}
+	return compileOwn(e, env, memoize)
+}
+
+func compileOwn(e *plan.Expr, env *Env, memoize bool) node {
 	switch {
 	case e.IsVar():
 		return variable(e.Var)
 	case e.Func == "":
 		return &constant{ids: []id{e.ID}, values: []xsd.Value{env.Decoder.Constant(e.ID)}}
 	}
+	args := make([]node, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = compile(arg, env, memoize)
+	}
+	if e.Func == plan.JoinKey || e.Func == plan.TextJoinKey {
+		return newJoinKey(args, e.Func == plan.TextJoinKey, env)
+	}
 	c := &call{
-		env: env, exact: e.Custom != nil || !builtin.ByValue(e.Func), varying: -1,
+		env: env, args: args, exact: e.Custom != nil || !builtin.ByValue(e.Func), varying: -1,
 		in: make([]Vector, len(e.Args)), scalars: make([]xsd.Value, len(e.Args)), out: env.Buffers.IDs(),
 	}
 	variables := 0
 	for i, arg := range e.Args {
-		if c.args = append(c.args, compile(arg, env)); arg.IsVar() || arg.Func != "" {
+		if arg.IsVar() || arg.Func != "" {
 			c.varying = i
 			variables++
 		}
@@ -148,8 +182,12 @@ func compile(e *plan.Expr, env *Env) node {
 	switch {
 	case e.Custom != nil:
 		c.function = custom(e.Custom)
-	case e.Func == plan.JoinKey:
-		c.function, c.kernel = joinKey, ownKey
+	case e.Func == plan.IRIWithText:
+		c.function = iriWithText
+	case e.Func == plan.Global:
+		c.kernel = fromStore(e.Space, env.Decoder.Global)
+	case e.Func == plan.Readable:
+		c.kernel = fromStore(e.Space, materialize.Readable)
 	case e.Func == plan.ScopedBlank:
 		c.function = scopedBlank
 	default:
@@ -158,7 +196,10 @@ func compile(e *plan.Expr, env *Env) node {
 		builtins.Base = e.Base
 		c.function, err = builtin.New(e.Func, len(e.Args), &builtins)
 		env.Decoder.Fail(err)
-		if c.kernel = kernels[signature{e.Func, min(len(e.Args), 3)}]; c.kernel == nil && err == nil {
+		c.kernel = kernels[signature{e.Func, min(len(e.Args), 3)}]
+		if e.Func == "DATATYPE" {
+			c.kernel = datatypeKernel(env.Decoder)
+		} else if c.kernel == nil && err == nil {
 			c.kernel = textKernel(e, env)
 		}
 	}

@@ -1,37 +1,96 @@
 package expr
 
 import (
+	"hash/maphash"
 	"math"
+	"math/rand/v2"
 
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/executor/internal/batch"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/values/xsd"
+	"github.com/sluicedb/sluice/rdf"
 )
 
-// joinKey implements plan.JoinKey.
-func joinKey(args []xsd.Value) xsd.Value {
-	v := args[0]
-	if seconds, _, ok := v.Instant(); ok {
-		return xsd.Int(seconds)
+// joinKey implements plan.JoinKey and plan.TextJoinKey. The key is a hash, as an inline integer.
+type joinKey struct {
+	env    *Env
+	args   []node
+	byText bool
+	// ofError is the hash of an error, which equals nothing. Each side of a join has its own, so that those do not pair.
+	ofError uint64
+	hashes  []id
+	out     []id
+}
+
+var textSeed = maphash.MakeSeed()
+
+func newJoinKey(args []node, byText bool, env *Env) *joinKey {
+	return &joinKey{env: env, args: args, byText: byText, ofError: rand.Uint64(), hashes: env.Buffers.IDs(), out: env.Buffers.IDs()}
+}
+
+func (k *joinKey) eval(b *batch.Batch) Vector {
+	out, hashes := k.out[:b.Len], k.hashes[:b.Len]
+	blocks.Fill(out, pending)
+	clear(hashes)
+	for _, arg := range k.args {
+		values := arg.eval(b)
+		for row := range out {
+			hash, ok := k.hash(&values, row)
+			if !ok {
+				out[row] = dictionary.Unbound
+			}
+			mixed := (uint64(hashes[row]) ^ hash) * 0x9e3779b97f4a7c15
+			hashes[row] = id(mixed ^ mixed>>32)
+		}
+	}
+	for row, x := range out {
+		if x == pending {
+			out[row] = dictionary.TagInteger.ID(uint64(hashes[row]))
+		}
+	}
+	return Column(out)
+}
+
+// hash returns a number that is the same for all values that equal the one in a row, if there is such a number.
+func (k *joinKey) hash(values *Vector, row int) (hash uint64, ok bool) {
+	x := values.ID(row)
+	switch tag := x.Tag(); {
+	case x == dictionary.Unbound:
+		return k.ofError, true
+	case tag <= dictionary.TagLangString && !k.byText:
+		return uint64(x), true
+	case tag == dictionary.TagInteger && max(x.Int(), -x.Int()) < 1<<53:
+		return hashOfNumber(float64(x.Int())), true
+	}
+	if millis, _, isTime := x.Time(); isTime {
+		return uint64(int64(math.Floor(float64(millis) / 1000))), true
+	}
+	v := values.Value(k.env.Decoder, row, false)
+	if seconds, _, isTime := v.Instant(); isTime {
+		return uint64(seconds), true
 	}
 	switch f, isNumber := v.AsFloat(); {
 	case v.IsError():
-		return xsd.Bool(false)
+		return k.ofError, true
 	case v.Kind() == xsd.KindBoolean:
 		truth, _ := v.EBV()
-		return xsd.Bool(truth)
+		return uint64(boolean(truth)), true
 	case !isNumber:
-		return v
+		return maphash.String(textSeed, v.Term().Value()), true
 	case v.Kind() < xsd.KindFloat && (v.Kind() == xsd.KindDecimal || math.Abs(f) >= 1<<53) && isTie(f):
-		return xsd.Value{} // as a float it rounds one way, and as a double perhaps the other
-	case math.IsNaN(f):
-		return xsd.Bool(false)
+		return 0, false // as a float it rounds one way, and as a double perhaps the other
 	default:
-		// A number equals a float if it rounds to it, so all that round alike share a key.
-		if float32(f) == 0 { // of either sign
-			return xsd.Int(0)
-		}
-		return xsd.Int(int64(math.Float32bits(float32(f))))
+		return hashOfNumber(f), true
 	}
+}
+
+// hashOfNumber gives the same for all numbers that round to one float, since each of them equals that float.
+func hashOfNumber(f float64) uint64 {
+	if rounded := float32(f); rounded != 0 && !math.IsNaN(f) {
+		return uint64(math.Float32bits(rounded))
+	}
+	return 0
 }
 
 // isTie reports whether f is halfway between two floats.
@@ -39,12 +98,10 @@ func isTie(f float64) bool {
 	return float32(math.Nextafter(f, math.Inf(1))) != float32(math.Nextafter(f, math.Inf(-1)))
 }
 
-// ownKey is the kernel of joinKey, for the terms that equal only themselves.
-func ownKey(in []Vector, out []id) bool {
-	for row := range out {
-		if out[row] = in[0].ID(row); out[row] == dictionary.Unbound || out[row].Tag() > dictionary.TagLangString {
-			out[row] = pending
-		}
+// iriWithText implements plan.IRIWithText.
+func iriWithText(args []xsd.Value) xsd.Value {
+	if args[0].Kind() != xsd.KindString {
+		return xsd.Value{}
 	}
-	return settled(out)
+	return xsd.FromTerm(rdf.IRI(args[0].Term().Value()))
 }

@@ -21,13 +21,19 @@ func TestEqualValuesShareAJoinKey(t *testing.T) {
 	// These decimals are halfway between two floats, or round to that as doubles.
 	terms := slices.Concat(samples, []rdf.Term{typed("16777217.0", "decimal"), typed("16777217.0000000001", "decimal"), typed("16777218", "float"), rdf.Float(1<<24 + 1)})
 	b := columnOf(env, terms...)
-	keys := evaluate(env, Compile(plan.Call(plan.JoinKey, plan.Ref(1)), env), b)
-	require.Equal(t, keys, evaluate(env, Compile(plan.Call(plan.JoinKey, computedCopy(plan.Ref(1))), env), b), "the kernel and the general function")
-	for i, left := range terms {
-		for k, right := range terms {
-			same, _ := equal([]xsd.Value{xsd.FromTerm(left), xsd.FromTerm(right)}).EBV()
-			if same && !keys[i].IsZero() && !keys[k].IsZero() {
-				require.Equal(t, keys[i], keys[k], "%v = %v", left, right)
+	keysOf := func(function algebra.Func, arg *plan.Expr) []rdf.Term {
+		return evaluate(env, Compile(plan.Call(function, arg), env), b)
+	}
+	for _, sides := range [][2][]rdf.Term{
+		{keysOf(plan.JoinKey, plan.Ref(1)), keysOf(plan.JoinKey, plan.Ref(1))},
+		{keysOf(plan.TextJoinKey, plan.Ref(1)), keysOf(plan.TextJoinKey, computedCopy(plan.Ref(1)))},
+	} {
+		for i, left := range terms {
+			for k, right := range terms {
+				same, _ := equal([]xsd.Value{xsd.FromTerm(left), xsd.FromTerm(right)}).EBV()
+				if same && !sides[0][i].IsZero() && !sides[1][k].IsZero() {
+					require.Equal(t, sides[0][i], sides[1][k], "%v = %v", left, right)
+				}
 			}
 		}
 	}

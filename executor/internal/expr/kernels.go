@@ -5,6 +5,8 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/materialize"
+	"github.com/sluicedb/sluice/rdf"
 )
 
 // A kernel computes a function from IDs alone. It marks the rows that it cannot as pending,
@@ -264,6 +266,42 @@ func datePart(part func(time.Time) int) kernel {
 			out[row] = pending
 			if millis, offset, ok := in[0].ID(row).Time(); ok {
 				out[row] = integer(int64(part(time.UnixMilli(millis + 1000*int64(offset)).UTC())))
+			}
+		}
+		return settled(out)
+	}
+}
+
+// fromStore converts a column that has the IDs of one store.
+func fromStore(space int, convert func(local id, space int) id) kernel {
+	return func(in []Vector, out []id) bool {
+		var local, converted id
+		for row := range out {
+			if x := in[0].ID(row); x != local {
+				local, converted = x, convert(x, space)
+			}
+			out[row] = converted
+		}
+		return true
+	}
+}
+
+// datatypeKernel knows the datatype of most literals by their tag, and looks up the ID of each datatype once.
+func datatypeKernel(d *materialize.Decoder) kernel {
+	var byTag [64]id
+	return func(in []Vector, out []id) bool {
+		for row := range out {
+			x := in[0].ID(row)
+			switch tag := x.Tag(); {
+			case byTag[tag] != dictionary.Unbound:
+				out[row] = byTag[tag]
+			case !x.IsLiteral():
+				out[row] = dictionary.Unbound
+			case x == computed || tag == dictionary.TagDerivedInt || tag >= dictionary.TagOther && !x.IsInline():
+				out[row] = pending
+			default:
+				byTag[tag] = d.Intern(rdf.IRI(d.Constant(x).Term().Datatype()))
+				out[row] = byTag[tag]
 			}
 		}
 		return settled(out)

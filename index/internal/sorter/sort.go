@@ -106,7 +106,9 @@ func sortSubjects[R coded](ctx context.Context, rows []R) error {
 // sortSubject sorts the rows of one subject. It returns its buffer for the next.
 func sortSubject[R coded](rows []R, keys []uint64) []uint64 {
 	key := func(row R) uint64 { return uint64(row[1])<<32 | uint64(row[2]) }
-	if last := len(rows[0]) - 1; last > 2 {
+	// Most subjects are in one graph, and their rows then sort as plain numbers, which is faster.
+	last := len(rows[0]) - 1
+	if last > 2 && slices.ContainsFunc(rows, func(row R) bool { return row[last] != rows[0][last] }) {
 		slices.SortFunc(rows, func(a, b R) int { return cmp.Or(cmp.Compare(key(a), key(b)), cmp.Compare(a[last], b[last])) })
 		return keys
 	}

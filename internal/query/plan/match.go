@@ -32,12 +32,16 @@ type Access struct {
 	Cols  [4]Column
 	// Spans holds all matching rows, in order. It is exact for the leading constants.
 	Spans []blocks.Span
-	// Graphs, unless it is nil, lists in order the only graphs that match.
-	Graphs []ID
-	// Merged makes a triple match once, however many graphs hold it. The graph is then the last column.
-	Merged bool
+	// In says where the rows come from. It is only shown.
+	In Place
 	// Once allows rows that differ only in skipped columns to match once, instead of being counted.
 	Once bool
+}
+
+// Place is some of a store's graphs.
+type Place struct {
+	Default, Named bool
+	Graphs         []ID // the only named graphs, as IDs of the store; nil for all
 }
 
 // Prefix returns how many leading columns are constants or keys.
@@ -58,7 +62,7 @@ func (a *Access) Vars(role Role) (vars Set) {
 	return vars
 }
 
-// Rows returns the number of rows in the spans.
+// Rows returns the most rows that the spans can have.
 func (a *Access) Rows() (n int64) {
 	for _, s := range a.Spans {
 		n += s.Len()
@@ -72,6 +76,8 @@ func (a *Access) Rows() (n int64) {
 type Match struct {
 	Access
 	Sorted bool // whether the input is expected to come sorted; the result does not depend on it
+	// Clustered has a scan shared among workers only between values of its first column after the constants.
+	Clustered bool
 }
 
 func (m *Match) reads(out Set) Set { return out.Minus(m.Vars(Output)).Union(m.Vars(Key)) }
@@ -89,6 +95,7 @@ func (n *Node) ExactRows() int64 {
 // Pivot joins each input row with a star of patterns on its Subject, which it reads together from SPO.
 type Pivot struct {
 	Run     *blocks.Run
+	Space   int // of its IDs
 	Subject Var
 	Arms    []Arm
 	Once    bool // as in [Access]
@@ -132,42 +139,29 @@ func (s *Intersect) reads(out Set) Set {
 // EntityFilter drops the rows whose Var is in an entity class that lacks some predicates.
 type EntityFilter struct {
 	Var        Var
+	Space      int // of its IDs
 	Predicates []ID
 	Filter     *classes.Filter
 }
 
 func (f *EntityFilter) reads(out Set) Set { return out.With(f.Var) }
 
-// HashJoin joins each input row with the compatible rows of an independent chain.
-type HashJoin struct {
-	Build *Node
-	Keys  []Var // shared, and bound on both sides
-	Loose []Var // shared, and perhaps unbound on either side
-	Adds  []Var // only on the build side
-	// Overlap requires that some variable of Loose be bound on both sides, as MINUS does.
-	Overlap bool
-	Once    bool // as in [Access]
-	InOrder bool // whether the rows of each key must keep the order of the build side
-}
-
-func (h *HashJoin) reads(out Set) Set {
-	shared := SetOf(h.Keys...).With(h.Loose...)
-	Prune(h.Build, shared.With(h.Adds...))
-	return out.Without(h.Adds...).Union(shared)
-}
-
 // Closure joins each input row with the nodes that repeating a step reaches from its From, each once.
 type Closure struct {
 	From, To Slot
 	Bound    bool // whether To is given, and so is tested instead of bound
 	// Step is a branch that reads StepFrom, and Graph if that is not 0, and binds StepTo.
-	Step                    *Node
+	Step *Node
+	// Back, unless it is nil, is the step the other way, with which a search can start from To.
+	Back                    *Node
+	Space                   int // of its IDs
 	StepFrom, StepTo, Graph Var
 	Reflexive, Repeats      bool // whether no step at all counts; whether more than one does
 }
 
 func (c *Closure) reads(out Set) Set {
 	Prune(c.Step, SetOf(c.StepTo))
+	Prune(c.Back, SetOf(c.StepFrom))
 	if c.Bound {
 		out = out.WithSlots(c.To)
 	} else {
@@ -180,6 +174,7 @@ func (c *Closure) reads(out Set) Set {
 type Translate struct {
 	From, To Var
 	Space    int
+	Store    int // the number of that space's store in the dataset, from 1; it is only shown
 	Kind     Translation
 }
 
@@ -188,9 +183,8 @@ type Translation uint8
 
 // The translations.
 const (
-	ToLocal    Translation = iota // from global to Space; rows with a term that Space lacks are dropped
-	ToGlobal                      // from Space
-	ToReadable                    // from Space to IDs that can be decoded but not compared, which costs nothing
+	ToLocal  Translation = iota // from global to Space; rows with a term that Space lacks are dropped
+	ToGlobal                    // from Space
 )
 
 func (t *Translate) reads(out Set) Set { return out.Without(t.To).With(t.From) }

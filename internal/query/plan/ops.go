@@ -190,6 +190,9 @@ type Group struct {
 	Keys       []Var
 	Aggregates []Aggregate
 	Always     bool // whether it gives a row for an empty input
+	// Clustered tells that its input streams from a clustered [Match] on one of Keys. The groups of each share of
+	// that scan are then complete, and are given at once.
+	Clustered bool
 }
 
 // Aggregate is one aggregate of a [Group]. With the Var [Weight] it is COUNT(*), and gives the rows' weights.

@@ -48,6 +48,7 @@ type Expr struct {
 	Args   []*Expr
 	Custom Function // if Func names a function of the user's
 	Base   string   // against which the function IRI resolves
+	Space  int      // of the argument of [Global] and [Readable]
 }
 
 // Function is a custom function. It returns the zero Term for an error.
@@ -57,8 +58,17 @@ type Function func(args []rdf.Term) rdf.Term
 const (
 	// ScopedBlank is BNODE with a label. Its first argument is a blank node that stands for the solution.
 	ScopedBlank algebra.Func = "BNODE IN"
-	// JoinKey is the same term for any two values that are equal, or else unbound for one of them.
+	// JoinKey is the same number for any two lists of values that are equal, or else unbound for one of them.
+	// Its arguments are variables.
 	JoinKey algebra.Func = "JOIN KEY"
+	// TextJoinKey is the same for any arguments. It reads the text of terms instead of relying on their IDs.
+	TextJoinKey algebra.Func = "JOIN KEY BY TEXT"
+	// IRIWithText is the IRI of which STR gives its argument.
+	IRIWithText algebra.Func = "IRI WITH TEXT"
+	// Global turns an ID of one store into a global one.
+	Global algebra.Func = "TRANSLATE"
+	// Readable turns an ID of one store into one that can be decoded, and compared only with others of that store.
+	Readable algebra.Func = "READ"
 )
 
 // Vars returns the variables that e reads.

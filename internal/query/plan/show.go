@@ -51,10 +51,20 @@ func (s *shower) node(n *Node, stage, workers int) *Shown {
 			shown.Inputs = append(shown.Inputs, s.node(branch, stage, workers))
 		}
 	}
-	if join, ok := n.Op.(*HashJoin); ok && join.Build != nil {
-		shown.Inputs = append(shown.Inputs, s.chain(join.Build, n))
-	} else if table, ok := n.Op.(*Table); ok && table.From != nil {
-		shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(table.From, nil)}
+	switch op := n.Op.(type) {
+	case *HashJoin:
+		if op.Keyed != nil {
+			shown.Inputs = append(shown.Inputs, s.chain(op.Keyed.Build, n))
+		}
+		if op.Build != nil {
+			shown.Inputs = append(shown.Inputs, s.chain(op.Build, n))
+		}
+	case *RangeJoin:
+		shown.Inputs = append(shown.Inputs, s.chain(op.Build, n))
+	case *Table:
+		if op.From != nil {
+			shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(op.From, nil)}
+		}
 	}
 	switch input := n.Input; {
 	case input == nil:
@@ -83,7 +93,7 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 		detail = s.access(&op.Access)
 	case *Pivot:
 		detail = "SPO [" + s.vars([]Var{op.Subject}) + "] " + join(op.Arms, " ; ", func(arm Arm) string {
-			return s.term(arm.Predicate).String() + " " + s.column(arm.Object)
+			return s.local(arm.Predicate, op.Space) + " " + s.column(arm.Object, op.Space)
 		})
 	case *Intersect:
 		detail = join(op.Arms, " and ", func(arm ListArm) string {
@@ -93,9 +103,21 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 			return s.access(&arm.Access)
 		})
 	case *EntityFilter:
-		detail = s.vars([]Var{op.Var}) + " has " + join(op.Predicates, " ", func(p ID) string { return s.term(p).String() })
+		detail = s.vars([]Var{op.Var}) + " has " + join(op.Predicates, " ", func(p ID) string { return s.local(p, op.Space) })
 	case *HashJoin:
 		detail = "on (" + s.vars(slices.Concat(op.Keys, op.Loose)) + ")"
+		if op.Keyed != nil {
+			detail += fmt.Sprintf(", built for its first %d keys, and then for all", op.Keyed.MaxKeys)
+		}
+	case *Given:
+		operator, detail = "Keys", s.vars(op.Vars)
+	case *RangeJoin:
+		detail = "on (" + s.vars(op.Keys) + ") with " + s.vars([]Var{op.By}) + s.limits(op.Limits)
+	case *RangeLookup:
+		detail = s.access(&op.Access) + "," + s.limits(op.Limits)
+		if op.Equal != nil {
+			detail += " at " + s.expr(op.Equal)
+		}
 	case *Apply:
 		return [...]string{"LeftJoin", "SemiJoin", "AntiJoin", "MarkJoin"}[op.Kind], "", []*Node{op.Branch}
 	case *Union:
@@ -103,8 +125,8 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 	case *Fork:
 		operator, branches = "Union", op.Branches
 	case *Closure:
-		detail = s.slot(op.From) + " to " + s.slot(op.To) + " by " + map[[2]bool]string{{true, true}: "*", {false, true}: "+", {true, false}: "?"}[[2]bool{op.Reflexive, op.Repeats}]
-		branches = []*Node{op.Step}
+		detail = s.column(Column{op.From, Output}, op.Space) + " to " + s.column(Column{op.To, Output}, op.Space) + " by " + map[[2]bool]string{{true, true}: "*", {false, true}: "+", {true, false}: "?"}[[2]bool{op.Reflexive, op.Repeats}]
+		branches = []*Node{op.Step, op.Back}
 	case *Table:
 		operator, detail = "Values", s.vars(op.Vars)
 	case *Lateral:
@@ -112,7 +134,7 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 	case *Service:
 		detail = s.slot(op.Endpoint)
 	case *Translate:
-		detail = s.vars([]Var{op.From}) + [...]string{" into", " from", " as read from"}[op.Kind] + " store " + strconv.Itoa(op.Space+1)
+		detail = s.vars([]Var{op.From}) + [...]string{" into", " from"}[op.Kind] + " store " + strconv.Itoa(op.Store)
 	case *Filter:
 		detail = s.expr(op.Expr)
 	case *Extend:
@@ -158,14 +180,63 @@ func (s *shower) slot(slot Slot) string {
 func (s *shower) access(a *Access) string {
 	cells := make([]string, a.Run.Width)
 	for c, position := range a.Order.Columns() {
-		col := a.Cols[c]
-		col.ID = materialize.Readable(col.ID, a.Space)
-		cells[position] = s.column(col)
+		cells[position] = s.column(a.Cols[c], a.Space)
 	}
-	return fmt.Sprintf("%v %s, of %d", a.Order, strings.Join(cells, " "), a.Rows())
+	return fmt.Sprintf("%v %s%s, of %s", a.Order, strings.Join(cells, " "), s.place(a), size(a))
 }
 
-func (s *shower) column(c Column) string {
+// place names the graphs that an access reads, unless that is the default graph or its graph column tells.
+func (s *shower) place(a *Access) string {
+	if !a.In.Named || a.Run.Width == 4 {
+		return ""
+	}
+	named := "all named graphs"
+	if n := len(a.In.Graphs); n == 1 {
+		named = s.local(a.In.Graphs[0], a.Space)
+	} else if n > 1 {
+		named = fmt.Sprint(n, " named graphs")
+	}
+	if a.In.Default {
+		return " in the default graph and " + named
+	}
+	return " in " + named
+}
+
+// size shows how many rows an access can read.
+func size(a *Access) string {
+	total, about := 0.0, ""
+	for _, span := range a.Spans {
+		rows, exact, _ := a.Run.Estimate(span) // the query itself reports a block that cannot be read
+		total += rows
+		if !exact {
+			about = "about "
+		}
+	}
+	return fmt.Sprintf("%s%.0f", about, total)
+}
+
+// local shows a term by its ID in a space.
+func (s *shower) local(id ID, space int) string {
+	return s.term(materialize.Readable(id, space)).String()
+}
+
+func (s *shower) limits(limits []Limit) (text string) {
+	for _, limit := range limits {
+		if limit.IsLow {
+			text += " from "
+		} else {
+			text += " up to "
+		}
+		text += s.expr(limit.Expr)
+		if limit.Offset != 0 {
+			text += fmt.Sprintf(" %+g", limit.Offset)
+		}
+	}
+	return text
+}
+
+func (s *shower) column(c Column, space int) string {
+	c.ID = materialize.Readable(c.ID, space)
 	switch c.Role {
 	case Skip:
 		return "_"
@@ -189,6 +260,9 @@ func (s *shower) expr(e *Expr) string {
 	}
 	if e.Func == "" {
 		return s.slot(e.Slot)
+	}
+	if e.Func == Readable {
+		return s.expr(e.Args[0])
 	}
 	args := make([]string, len(e.Args))
 	for i, arg := range e.Args {
@@ -217,6 +291,9 @@ func (s *shower) sort(op *Sort) string {
 
 func (s *shower) group(op *Group) string {
 	text := "by (" + s.vars(op.Keys) + ")"
+	if op.Clustered {
+		text += " streaming"
+	}
 	for _, a := range op.Aggregates {
 		distinct := ""
 		if a.Distinct {

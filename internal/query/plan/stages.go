@@ -10,7 +10,7 @@ import (
 // StartsChain reports whether n is where batches come from: it has no input, or reads all of it first.
 func StartsChain(n *Node) bool {
 	switch n.Op.(type) {
-	case *Table, *Union, *Sort, *Group:
+	case *Table, *Given, *Union, *Sort, *Group:
 		return true
 	case *Match:
 		return n.Input == nil
@@ -40,7 +40,9 @@ func Parallel(n, reader *Node, settings *tuning.Query) bool {
 		}
 		work -= start.Cost
 	case *Group:
-		work -= start.Cost
+		if !op.Clustered {
+			work -= start.Cost
+		}
 	}
 	return work >= settings.ParallelCost
 }

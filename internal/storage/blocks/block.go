@@ -12,7 +12,13 @@ import (
 // MaxRows is the most rows that a block can hold. They are cut to hold half as many.
 const MaxRows = 2048
 
-// Block is some consecutive rows of a run, by column. It has at least one row, and is never changed.
+// maxViewRows is the most rows in a block of a view, which may merge several stored blocks.
+const maxViewRows = MaxMerged * (MaxRows + 1)
+
+// blockOverhead is the memory of a block beside its columns.
+const blockOverhead = 256
+
+// Block is some consecutive rows of a run, by column. It is never changed. Only in a view can it be empty.
 //
 // Stored, it is its number of rows and then a vector for each column.
 type Block struct {
@@ -28,7 +34,7 @@ type Block struct {
 }
 
 // everyRow is the Starts of a block whose lead column has no repeats.
-var everyRow = func() (starts [MaxRows + 1]uint16) {
+var everyRow = func() (starts [maxViewRows + 1]uint16) {
 	for i := range starts {
 		starts[i] = uint16(i)
 	}
@@ -52,7 +58,7 @@ func constantColumn(id ID, n int) (col []ID, shared bool) {
 
 // newBlock makes a block of width columns and n rows. It calls fill with a buffer for each column.
 func newBlock(width, n int, fill func(c int, col []ID)) *Block {
-	b := &Block{Len: n, Lead: -1, size: 256}
+	b := &Block{Len: n, Lead: -1, size: blockOverhead}
 	var spare []ID
 	for c := range width {
 		col := spare
@@ -60,7 +66,8 @@ func newBlock(width, n int, fill func(c int, col []ID)) *Block {
 			col = make([]ID, n)
 		}
 		fill(c, col)
-		if b.Lead < 0 && c < width-1 && col[0] == col[n-1] && n >= MaxRows/8 {
+		isConstant := b.Lead < 0 && c < width-1 && col[0] == col[n-1] || b.Lead >= 0 && c == 3 && allEqual(col)
+		if isConstant && n >= MaxRows/8 && n <= MaxRows {
 			var shared bool
 			if b.Cols[c], shared = constantColumn(col[0], n); !shared {
 				b.size += 8 * MaxRows
@@ -78,9 +85,17 @@ func newBlock(width, n int, fill func(c int, col []ID)) *Block {
 	return b
 }
 
+func allEqual(col []ID) bool {
+	return !slices.ContainsFunc(col, func(id ID) bool { return id != col[0] })
+}
+
 func (b *Block) indexLead() {
 	col := b.Cols[b.Lead]
-	var starts [MaxRows + 1]uint16
+	var buffer [MaxRows + 1]uint16
+	starts := buffer[:]
+	if b.Len > MaxRows {
+		starts = make([]uint16, b.Len+1)
+	}
 	runs := 1
 	for i, v := range col[1:] {
 		starts[runs] = uint16(i + 1)
@@ -99,7 +114,19 @@ func (b *Block) indexLead() {
 	b.size += 10 * runs
 }
 
-// FromRows makes a block of 1 to [MaxRows] sorted rows.
+// gather returns a block of some rows of b, with their first width columns.
+func (b *Block) gather(width int, rows []uint16) *Block {
+	if len(rows) == 0 {
+		return noRows
+	}
+	return newBlock(width, len(rows), func(c int, col []ID) {
+		for i, row := range rows {
+			col[i] = b.Cols[c][row]
+		}
+	})
+}
+
+// FromRows makes a block of some sorted rows, of which there is at least one.
 func FromRows(width int, rows []Row) *Block {
 	return newBlock(width, len(rows), func(c int, col []ID) {
 		for i := range col {
@@ -150,17 +177,18 @@ func (b *Block) Row(i int) Row {
 
 // AppendRows appends all rows to dst.
 func (b *Block) AppendRows(dst []Row) []Row {
-	return b.appendRange(dst, 0, b.Len)
+	return b.appendRange(dst, 4, 0, b.Len)
 }
 
-func (b *Block) appendRange(dst []Row, from, to int) []Row {
+// appendRange appends the first width columns of some rows.
+func (b *Block) appendRange(dst []Row, width, from, to int) []Row {
 	dst = slices.Grow(dst, to-from)
 	rows := dst[len(dst):][:to-from]
 	first, second, third := b.Cols[0][from:to], b.Cols[1][from:to], b.Cols[2][from:to]
 	for i := range rows {
 		rows[i][0], rows[i][1], rows[i][2], rows[i][3] = first[i], second[i], third[i], 0
 	}
-	for i := 0; i < len(rows) && b.Cols[3] != nil; i++ {
+	for i := 0; i < len(rows) && width == 4 && b.Cols[3] != nil; i++ {
 		rows[i][3] = b.Cols[3][from+i]
 	}
 	return dst[:len(dst)+len(rows)]

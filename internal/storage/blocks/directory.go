@@ -51,10 +51,13 @@ func Open(layout Layout, reader kv.Reader) (*Run, error) {
 	if err == nil && !found {
 		err = fault.Corrupt("the directory of index %d is missing", layout.Name)
 	}
+	if err == nil && !run.Summarized() {
+		err = run.openSummaries()
+	}
 	return run, err
 }
 
-// Save writes the directory of a run that has no patched blocks.
+// Save writes the directory of a run that has no patched blocks, and its summaries.
 func (r *Run) Save(w kv.Writer) error {
 	data := binary.AppendUvarint(binary.AppendUvarint(nil, r.next), uint64(len(r.refs)))
 	var number uint64
@@ -67,7 +70,11 @@ func (r *Run) Save(w kv.Writer) error {
 		}
 		number, bound = f.number, r.bounds[i]
 	}
-	return w.Put(kv.SpaceDirectory.Key(r.Name), data)
+	err := w.Put(kv.SpaceDirectory.Key(r.Name), data)
+	if err == nil && r.summarized && r.Width == 4 && r.next > 1 {
+		err = r.saveSummaries(w)
+	}
+	return err
 }
 
 // DeleteReplaced deletes the blocks of old that r does not use, in the order of their keys, and counts them.
@@ -95,9 +102,7 @@ func (r *Run) numbers() []uint64 {
 
 // WithReader returns r reading its blocks from reader.
 func (r *Run) WithReader(reader kv.Reader) *Run {
-	moved := *r
-	moved.reader = reader
-	return &moved
+	return &Run{Layout: r.Layout, bounds: r.bounds, starts: r.starts, reader: reader, refs: r.refs, next: r.next, summarized: r.summarized}
 }
 
 // ForgetReplaced evicts from the cache the blocks of old that r does not use.
@@ -105,8 +110,9 @@ func (r *Run) ForgetReplaced(old *Run) {
 	kept := r.numbers()
 	for _, f := range old.refs {
 		if _, found := slices.BinarySearch(kept, f.number); !found {
-			if f.slot.Drop(r.Cache); f.base != nil {
-				f.base.slot.Drop(r.Cache)
+			f.forget(r.Cache)
+			if f.base != nil {
+				f.base.forget(r.Cache)
 			}
 		}
 	}

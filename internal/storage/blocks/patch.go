@@ -32,8 +32,9 @@ func (r *Run) Patch(changes []Change) (*Run, error) {
 			}
 		}
 		f := r.refs[i].flipped(changes[:n])
-		if changes, done = changes[n:], i+1; r.refs[i].number == 0 {
-			r.refs[i].slot.Drop(r.Cache) // an older version of a patched block is rarely read again
+		changes, done = changes[n:], i+1
+		if r.refs[i].number == 0 {
+			r.refs[i].forget(r.Cache) // an older version of a patched block is rarely read again
 		}
 
 		fits := size > 0 && size <= 2*int64(r.Rows)
@@ -51,8 +52,9 @@ func (r *Run) Patch(changes []Change) (*Run, error) {
 			if err != nil {
 				return nil, err
 			}
+			floor := r.floor(i)
 			for part := range slices.Chunk(rows, r.Rows) {
-				out.add(&ref{flips: part}, part)
+				floor = out.add(&ref{flips: part}, part, floor)
 			}
 		}
 	}
@@ -66,7 +68,7 @@ func (r *Run) Patch(changes []Change) (*Run, error) {
 // successor returns an empty run, to be filled from r.
 func (r *Run) successor() *Run {
 	return &Run{
-		Layout: r.Layout, reader: r.reader, next: r.next,
+		Layout: r.Layout, reader: r.reader, next: r.next, summarized: r.summarized,
 		starts: make([]int64, 1, len(r.starts)), refs: make([]*ref, 0, len(r.refs)),
 	}
 }
@@ -84,10 +86,35 @@ func (r *Run) keep(old *Run, first, end int, withBounds bool) {
 	}
 }
 
-// add appends a block with the given rows.
-func (r *Run) add(f *ref, rows []Row) {
+// floor returns a row that is above all rows before block i.
+func (r *Run) floor(i int) Row {
+	if i == 0 {
+		return Row{}
+	}
+	return r.bounds[i]
+}
+
+// add appends a block with the given rows. floor is above all rows before them, and so is the result for the next block.
+func (r *Run) add(f *ref, rows []Row, floor Row) Row {
 	r.starts = append(r.starts, r.Len()+int64(len(rows)))
-	r.refs, r.bounds = append(r.refs, f), append(r.bounds, rows[0])
+	r.refs, r.bounds = append(r.refs, f), append(r.bounds, r.boundBelow(rows[0], floor))
+	return above(rows[len(rows)-1])
+}
+
+// above returns the lowest row that is above a row.
+func above(row Row) Row {
+	row[3]++
+	return row
+}
+
+// boundBelow returns the bound of a block that starts with a row. It leaves out the graph if all earlier rows,
+// which are below floor, have other triples. That tells a view that no triple lies on both sides of the bound.
+func (l *Layout) boundBelow(first, floor Row) Row {
+	triple := Row{first[0], first[1], first[2]}
+	if l.GraphFirst || triple.Less(&floor) {
+		return first
+	}
+	return triple
 }
 
 func (f *ref) flipped(changes []Change) *ref {
@@ -138,11 +165,11 @@ func (r *Run) rowsOf(f *ref, dst []Row) ([]Row, error) {
 	dst, next := slices.Grow(dst, b.Len+len(f.flips)), 0
 	for i := range f.flips {
 		from, to := b.Narrow(&f.flips[i], r.Width)
-		if dst, next = b.appendRange(dst, min(next, from), from), to; from == to {
+		if dst, next = b.appendRange(dst, r.Width, min(next, from), from), to; from == to {
 			dst = append(dst, f.flips[i])
 		}
 	}
-	return b.appendRange(dst, next, b.Len), nil
+	return b.appendRange(dst, r.Width, next, b.Len), nil
 }
 
 func (r *Run) patched(f *ref) (*Block, error) {

@@ -1,6 +1,7 @@
 package blocks
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/sluicedb/sluice/internal/storage/kv"
@@ -8,9 +9,11 @@ import (
 
 // Rewrite returns a run with the rows of r and of additions, all in stored blocks. It writes to out only
 // the blocks that were patched or gain rows, under new numbers. If onNew is not nil, it is given the additions
-// that r lacked, in order. Once the write is committed, the result must be given a reader that sees it.
+// that r lacked, in order. Every block of quads gets its summary.
+// Once the write is committed, the result must be given a reader that sees it.
 func (r *Run) Rewrite(ctx context.Context, additions Stream, out kv.Writer, onNew func([]Row) error) (*Run, error) {
-	w := &rewriter{ctx: ctx, run: r.successor(), out: out, additions: head{next: additions}, onNew: onNew}
+	w := &rewriter{ctx: ctx, run: r.successor(), out: out, additions: head{next: additions}, onNew: onNew, summaries: summaryTable{}}
+	w.run.summarized = true
 	var old []Row
 	for i, f := range r.refs {
 		var limit *Row
@@ -25,7 +28,9 @@ func (r *Run) Rewrite(ctx context.Context, additions Stream, out kv.Writer, onNe
 			if err := w.flush(); err != nil {
 				return nil, err
 			}
-			w.run.keep(r, i, i+1, true)
+			if err := w.keep(r, i); err != nil {
+				return nil, err
+			}
 			continue
 		}
 		w.warm = f.slot.Get() != nil || f.base != nil && f.base.slot.Get() != nil
@@ -54,6 +59,29 @@ type rewriter struct {
 	fresh     []Row
 	encoded   []byte
 	warm      bool // whether the block being replaced is in the cache, so that its successor should be
+	floor     Row  // is above all rows that are in blocks already
+	summaries summaryTable
+}
+
+// keep takes over block i of old as it is. A block of quads that has no stored summary is read, to give it one
+// and the best bound that it can have.
+func (w *rewriter) keep(old *Run, i int) error {
+	w.run.keep(old, i, i+1, true)
+	if old.Summarized() {
+		if i+1 < old.Blocks() {
+			w.floor = old.bounds[i+1]
+		}
+		return nil
+	}
+	b, err := old.Peek(i)
+	if err = cmp.Or(err, context.Cause(w.ctx)); err != nil {
+		return err
+	}
+	rows := b.AppendRows(nil)
+	old.refs[i].summary.Store(w.summaries.shared(old.summarize(rows)))
+	w.run.bounds[w.run.Blocks()-1] = old.boundBelow(rows[0], w.floor)
+	w.floor = above(rows[len(rows)-1])
+	return nil
 }
 
 // startsBelow reports whether the next row is below limit. A nil limit is above all rows.
@@ -101,15 +129,27 @@ func (w *rewriter) merge(old []Row, limit *Row) error {
 // writeFull writes blocks while that leaves enough rows for the last one to be of a fair size.
 func (w *rewriter) writeFull() error {
 	rows, size := w.pending, w.run.Rows
-	for ; len(rows) > size+size/2; rows = rows[size:] {
-		if err := w.write(rows[:size]); err != nil {
+	for len(rows) > size+size/2 {
+		n := w.cutBetweenTriples(rows, size)
+		if err := w.write(rows[:n]); err != nil {
 			return err
 		}
+		rows = rows[n:]
 	}
 	if len(rows) < len(w.pending) {
 		w.pending = append(w.pending[:0], rows...)
 	}
 	return nil
+}
+
+// cutBetweenTriples returns where to end a block of about size rows, so that the graphs of one triple stay together.
+func (w *rewriter) cutBetweenTriples(rows []Row, size int) int {
+	for n := size; n > size/2 && !w.run.GraphFirst; n-- {
+		if !rows[n].Shares(&rows[n-1], 3) {
+			return n
+		}
+	}
+	return size
 }
 
 func (w *rewriter) flush() error {
@@ -127,7 +167,11 @@ func (w *rewriter) write(rows []Row) error {
 	number := w.run.next
 	w.run.next++
 	f := &ref{number: number}
-	if w.run.add(f, rows); w.warm {
+	w.floor = w.run.add(f, rows, w.floor)
+	if w.run.Width == 4 {
+		f.summary.Store(w.summaries.shared(w.run.summarize(rows)))
+	}
+	if w.warm {
 		b := FromRows(w.run.Width, rows)
 		f.slot.Put(w.run.Cache, b, b.size)
 	}

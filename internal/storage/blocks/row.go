@@ -1,6 +1,7 @@
 // Package blocks keeps one sorted set of rows as a run of packed, immutable blocks.
 //
-// It knows IDs and the key-value seam, and nothing of subjects, predicates or queries.
+// It also makes views of such runs: the triples of some graphs, and the union of several runs. It knows IDs, graphs
+// and the key-value seam, and nothing of subjects, predicates or queries.
 package blocks
 
 import (

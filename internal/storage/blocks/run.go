@@ -12,21 +12,47 @@ import (
 type Layout struct {
 	Name  byte // tells the run's keys from those of other runs
 	Width int
-	Rows  int // of a new block
-	Cache *cache.Cache
+	// GraphFirst tells that the graph is the first column of a run of width 4. Otherwise it is the last.
+	GraphFirst bool
+	Rows       int // of a new block
+	Cache      *cache.Cache
 }
 
 // Run is a sorted set of rows. It is immutable and safe for concurrent use. Its directory is in memory,
 // so it finds a row's block and position with one search each.
+//
+// A Run is the one thing that operators read, whatever the dataset. It is either stored, with or without changes
+// in memory, or a view of other runs: see [Run.Triples], [Run.Quads] and [Merge]. Every Run keeps this contract:
+//
+//   - Its rows are sorted by their first Width columns, and each comes once. A further column means nothing.
+//   - Block i has the positions from Start(i) up to Start(i+1), and its rows take the first of them. In a view the
+//     rest may be unused, and a block may have no rows at all. So the length of a [Span] is only an upper bound,
+//     unless the run is [Run.Dense]. [Run.Size] counts, and [Run.Estimate] does so cheaply.
+//   - A span can be cut at any position, and the parts read by different goroutines.
 type Run struct {
 	Layout
-	reader kv.Reader
 	// Block i holds the rows from bounds[i] up to bounds[i+1]; the first block also holds all lower ones.
-	// A bound is the block's first row when written, and stays when that row is removed.
+	// A bound is set when its block is written, and stays when the block's first row is removed.
 	bounds []Row
-	starts []int64 // the position of each block's first row, and then the number of rows
-	refs   []*ref
-	next   uint64 // the number of the next block to be written
+	starts []int64 // the position of each block's first row, and then the number of positions
+
+	// A stored run has these:
+	reader     kv.Reader
+	refs       []*ref
+	next       uint64 // the number of the next block to be written
+	summarized bool   // whether the summaries of its stored blocks are stored too
+
+	view   view // nil in a stored run
+	sparse bool // whether positions may be unused
+	memo   viewMemo
+}
+
+// view makes the blocks of a run that is not stored.
+type view interface {
+	// block returns block i. If it has to be made, keep tells whether to cache it.
+	block(i int, keep bool) (*Block, error)
+	// rows returns the number of rows in block i, if that can be told without reading a block.
+	rows(i int) (n int, known bool)
 }
 
 // A ref is a block that may not be in memory. Versions of a run share the refs that did not change.
@@ -35,29 +61,41 @@ type ref struct {
 	number uint64 // of a stored block; otherwise 0, and the rows are those of:
 	base   *ref   // a stored block, or nil,
 	flips  []Row  // with each of these sorted rows added if it is absent, and removed if it is present
+	quadRef
 }
 
 // Span is the rows at the positions from From up to To.
 type Span struct{ From, To int64 }
 
-// Len returns the number of rows in s.
+// Len returns the number of positions in s.
 func (s Span) Len() int64 { return s.To - s.From }
 
-// Len returns the number of rows.
-func (r *Run) Len() int64 { return r.starts[len(r.refs)] }
+// Len returns the number of positions. In a dense run, that is the number of rows.
+func (r *Run) Len() int64 { return r.starts[r.Blocks()] }
+
+// Dense reports whether every position has a row.
+func (r *Run) Dense() bool { return !r.sparse }
 
 // Blocks returns the number of blocks.
-func (r *Run) Blocks() int { return len(r.refs) }
+func (r *Run) Blocks() int { return len(r.starts) - 1 }
 
 // Start returns the position of the first row of block i. Start(Blocks()) is Len().
 func (r *Run) Start(i int) int64 { return r.starts[i] }
 
 // Bound returns a row that is above all rows before block i, and above none from block i on. i is not 0.
+// Only in a view can the block before end with a row that equals the bound in the run's Width columns.
 func (r *Run) Bound(i int) *Row { return &r.bounds[i] }
 
 // BlockAt returns the block that holds a position.
 func (r *Run) BlockAt(position int64) int {
-	return sort.Search(len(r.refs), func(i int) bool { return r.starts[i+1] > position })
+	return sort.Search(r.Blocks(), func(i int) bool { return r.starts[i+1] > position })
+}
+
+// Within returns the part of a span that is in block i, as numbers of that block's rows, of which it has so many.
+func (r *Run) Within(s Span, i, rows int) (from, to int) {
+	to = int(min(s.To-r.starts[i], int64(rows)))
+	from = int(max(s.From-r.starts[i], 0))
+	return min(from, to), to
 }
 
 // Find returns the block, among those from first up to end, in which a row belongs.
@@ -83,16 +121,19 @@ func (r *Run) FindNear(row *Row, first, end int) int {
 }
 
 // Block returns block i, and keeps it in the cache.
-func (r *Run) Block(i int) (*Block, error) {
+func (r *Run) Block(i int) (*Block, error) { return r.block(i, true) }
+
+// Peek returns block i without adding it to the cache, for a reader that will not come back.
+func (r *Run) Peek(i int) (*Block, error) { return r.block(i, false) }
+
+func (r *Run) block(i int, keep bool) (*Block, error) {
+	if r.view != nil {
+		return r.view.block(i, keep)
+	}
 	if b := r.refs[i].slot.Get(); b != nil {
 		return b, nil
 	}
-	return r.load(r.refs[i], r.starts[i+1]-r.starts[i], true)
-}
-
-// Peek returns block i without adding it to the cache, for a reader that will not come back.
-func (r *Run) Peek(i int) (*Block, error) {
-	return r.load(r.refs[i], r.starts[i+1]-r.starts[i], false)
+	return r.load(r.refs[i], r.starts[i+1]-r.starts[i], keep)
 }
 
 // load reads a block, which must have the given number of rows unless that is 0.
@@ -128,99 +169,8 @@ func (r *Run) read(number uint64) (b *Block, err error) {
 	return b, err
 }
 
-// Between returns the rows that share their first n columns with key, and whose next column is
-// at least low and below high.
-func (r *Run) Between(key Row, n int, low, high ID) (s Span, err error) {
-	if len(r.refs) == 0 || low >= high {
-		return s, nil
-	}
-	clear(key[n:])
-	key[n] = low
-	first := r.Find(&key, 0, len(r.refs))
-	if s.From, err = r.rank(first, &key, n+1); err != nil {
-		return Span{}, err
-	}
-	key[n] = high
-	if s.To, err = r.rank(r.FindNear(&key, first, len(r.refs)), &key, n+1); err != nil {
-		return Span{}, err
-	}
-	return s, nil
-}
-
-func (r *Run) rank(block int, key *Row, n int) (int64, error) {
-	b, err := r.Block(block)
-	if err != nil {
-		return 0, err
-	}
-	from, _ := b.Narrow(key, n)
-	return r.starts[block] + int64(from), nil
-}
-
-// Prefix returns the rows that share their first n columns with key.
-func (r *Run) Prefix(key Row, n int) (Span, error) {
-	if n == 0 {
-		return Span{0, r.Len()}, nil
-	}
-	return r.Between(key, n-1, key[n-1], key[n-1]+1)
-}
-
-// At returns the row at a position.
-func (r *Run) At(position int64) (Row, error) {
-	i := r.BlockAt(position)
-	b, err := r.Block(i)
-	if err != nil {
-		return Row{}, err
-	}
-	return b.Row(int(position - r.starts[i])), nil
-}
-
-// Read returns the rows of a span, without caching their blocks.
-func (r *Run) Read(s Span) Stream {
-	var rows []Row
-	return func() ([]Row, error) {
-		if s.Len() <= 0 {
-			return nil, nil
-		}
-		i := r.BlockAt(s.From)
-		b, err := r.Peek(i)
-		if err != nil {
-			return nil, err
-		}
-		rows = b.AppendRows(rows[:0])
-		from, to := s.From-r.starts[i], min(s.To, r.starts[i+1])-r.starts[i]
-		s.From = r.starts[i+1]
-		return rows[from:to], nil
-	}
-}
-
-// Distinct estimates the number of distinct values in a column that is sorted throughout a span,
-// from a few of its blocks.
-func (r *Run) Distinct(s Span, column int) (float64, error) {
-	if s.Len() == 0 {
-		return 0, nil
-	}
-	const samples = 4
-	first, last := r.BlockAt(s.From), r.BlockAt(s.To-1)
-	var rows, changes int64
-	for i := first + (last-first)/samples/2; i <= last; i += (last-first)/samples + 1 {
-		b, err := r.Block(i)
-		if err != nil {
-			return 0, err
-		}
-		col := b.Cols[column][max(s.From-r.starts[i], 0):min(s.To-r.starts[i], int64(b.Len))]
-		for k := range col[1:] {
-			if col[k] != col[k+1] {
-				changes++
-			}
-		}
-		rows += int64(len(col))
-	}
-	// The bounds see the values that are too frequent for a sample to meet a change.
-	atLeast := 0
-	for i := first + 1; i < last; i++ {
-		if r.bounds[i][column] != r.bounds[i+1][column] {
-			atLeast++
-		}
-	}
-	return min(1+max(float64(changes)/float64(rows)*float64(s.Len()), float64(atLeast)), float64(s.Len())), nil
+// forget evicts what the cache holds of f.
+func (f *ref) forget(c *cache.Cache) {
+	f.slot.Drop(c)
+	f.forgetSelections(c)
 }

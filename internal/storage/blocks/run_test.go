@@ -83,7 +83,7 @@ func requireRows(t *testing.T, r *rand.Rand, run *Run, want []Row) {
 		require.NoError(t, run.Read(span).Each(appendTo(&got)))
 		require.True(t, slices.Equal(want[span.From:span.To], got))
 		if span.Len() > 0 {
-			last, err := run.At(span.To - 1)
+			last, _, err := run.First(Span{span.To - 1, span.To})
 			require.NoError(t, err)
 			require.Equal(t, want[span.To-1], last)
 			distinct, err := run.Distinct(span, n)

@@ -2,7 +2,7 @@ package blocks
 
 import "github.com/sluicedb/sluice/internal/base/fault"
 
-// Verify reads every block, checks its order, size and bounds against the directory, and gives its rows to use.
+// Verify reads every block, checks its order, size, bounds and summary against the directory, and gives its rows to use.
 func (r *Run) Verify(use func([]Row) error) error {
 	var rows []Row
 	for i := range r.refs {
@@ -18,6 +18,9 @@ func (r *Run) Verify(use func([]Row) error) error {
 		}
 		if i > 0 && rows[0].Less(&r.bounds[i]) || i+1 < len(r.refs) && !rows[len(rows)-1].Less(&r.bounds[i+1]) {
 			return fault.Corrupt("block %d has rows outside its bounds", i)
+		}
+		if s := r.refs[i].summary.Load(); s != nil && *s != r.summarize(rows) {
+			return fault.Corrupt("block %d does not agree with its summary", i)
 		}
 		if err := use(rows); err != nil {
 			return err

@@ -9,9 +9,10 @@ import (
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
-// Graph is the default graph after some changes.
+// Graph is the triples after some changes.
 type Graph struct {
-	SPO, OSP func() (*blocks.Run, error)
+	HasSubject func(id) (bool, error)
+	OSP        func() (*blocks.Run, error)
 	// Existed reports whether an ID may have been in a triple before the changes.
 	Existed func(id) bool
 }
@@ -44,13 +45,11 @@ func (c *Classes) Apply(changes []blocks.Change, after Graph) (*Classes, error) 
 				e.arrived[subject] = true
 			}
 		} else if balance(own) == -int64(len(own)) {
-			spo, err := after.SPO()
+			stays, err := after.HasSubject(subject)
 			if err != nil {
 				return nil, err
 			}
-			if n, err := spo.Count(own[0].Row, 1); err != nil {
-				return nil, err
-			} else if n == 0 {
+			if !stays {
 				left = append(left, subject)
 			}
 		}

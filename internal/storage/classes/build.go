@@ -78,9 +78,12 @@ func split(spo *blocks.Run, n int) (spans []blocks.Span, err error) {
 	n = max(min(n, spo.Blocks()/4), 1)
 	var from int64
 	for i := 1; i < n; i++ {
-		row, err := spo.At(spo.Len() * int64(i) / int64(n))
+		row, found, err := spo.First(blocks.Span{From: spo.Len() * int64(i) / int64(n), To: spo.Len()})
 		if err != nil {
 			return nil, err
+		}
+		if !found {
+			break
 		}
 		subject, err := spo.Prefix(row, 1)
 		if err != nil {
@@ -99,9 +102,9 @@ func eachProperty(ctx context.Context, spo *blocks.Run, s blocks.Span, use func(
 		if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 			return err
 		}
-		to := int(min(s.To-spo.Start(i), int64(b.Len)))
+		from, to := spo.Within(s, i, b.Len)
 		subjects, predicates := b.Cols[0][:to], b.Cols[1][:to]
-		for from := int(s.From - spo.Start(i)); from < to; {
+		for from < to {
 			end := from + 1
 			for end < to && predicates[end] == predicates[from] && subjects[end] == subjects[from] {
 				end++

@@ -1,4 +1,4 @@
-// Package classes groups the subjects of a default graph into entity classes, by the predicates they have.
+// Package classes groups the subjects of a graph into entity classes, by the predicates they have.
 //
 // The commonest sets of predicates are classes of their own. Rare sets are merged with similar ones, so a class
 // declares the predicates that its members may have. A subject keeps its class until the classes are next

@@ -89,7 +89,14 @@ func TestChangesKeepClassesTrue(t *testing.T) {
 			}
 			before, old := c.Append(nil), c
 			var err error
-			c, err = c.Apply(g.flip(t, triples), Graph{func() (*blocks.Run, error) { return g.spo, nil }, func() (*blocks.Run, error) { return g.osp, nil }, func(id) bool { return true }})
+			c, err = c.Apply(g.flip(t, triples), Graph{
+				HasSubject: func(subject id) (bool, error) {
+					n, err := g.spo.Count(blocks.Row{subject}, 1)
+					return n > 0, err
+				},
+				OSP:     func() (*blocks.Run, error) { return g.osp, nil },
+				Existed: func(id) bool { return true },
+			})
 			require.NoError(t, err)
 			require.Equal(t, before, old.Append(nil), "an earlier version changed")
 			c, err = Decode(c.Append(nil))

@@ -11,7 +11,8 @@ const (
 	SpaceDirectory Space = 0x02 // order: the blocks of a permutation
 	SpaceLooseTerm Space = 0x03 // tag, number: a term whose page is not full yet
 	SpaceCommit    Space = 0x04 // 0, t: a commit's time and size
-	SpaceClasses   Space = 0x05 // the entity classes and their links
+	SpaceClasses   Space = 0x05 // 0 for the default graph, 1 for the named ones: the entity classes and their links
+	SpaceSummaries Space = 0x06 // order: which graphs each block of a permutation holds
 
 	SpaceTermHash Space = 0x10 // 0, hash: the IDs of the terms with that hash
 	SpaceTermPage Space = 0x11 // tag, number: a page of terms

@@ -174,8 +174,9 @@ func (s *store) Compact(from, to []byte) error {
 		before, _ := s.db.GetIntProperty(failuresProperty)
 		options := grocksdb.NewCompactRangeOptions()
 		defer options.Destroy()
-		// The last level holds what was deleted but still in a snapshot when it was last compacted.
-		options.SetBottommostLevelCompaction(grocksdb.KForceOptimized)
+		// The last level holds what was deleted but still in a snapshot when it was last compacted. That
+		// goes for the files that RocksDB has just written by itself too, which the optimized mode would skip.
+		options.SetBottommostLevelCompaction(grocksdb.KForce)
 		s.db.CompactRangeOpt(grocksdb.Range{Start: from, Limit: to}, options)
 		// Compaction reports nothing through the C interface. A grave failure shows in the next write.
 		if err := s.syncLog(); err != nil {

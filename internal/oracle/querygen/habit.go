@@ -1,0 +1,140 @@
+package querygen
+
+import (
+	"math/rand/v2"
+	"regexp"
+	"strings"
+
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Habit returns the text of a SELECT query of a shape that the optimizer rewrites: conditions between two sides,
+// restrictions on subqueries, conditions that are access paths, aggregates over joins that fan out, and reachability.
+// Their values are of mixed types and may be unbound. Like those of [Query], each has one right answer.
+func Habit(r *rand.Rand) string {
+	g := generator{dice: dice{r}}
+	return prologue + g.expand("<query>") + "\n"
+}
+
+// habits is a grammar. A name in angle brackets stands for one of its forms, chosen anew each time.
+var habits = map[string][]string{
+	"query": {
+		"SELECT * { <body> }", "SELECT * { <body> }", "SELECT * { <body> }", "SELECT ?a ?y { <body> }", "SELECT DISTINCT ?a { <body> }",
+		"SELECT (COUNT(*) AS ?n) { <body> }", "SELECT ?a (COUNT(?y) AS ?n) { <body> } GROUP BY ?a",
+		"SELECT * { GRAPH <graph> { <body> } }", "SELECT * { ?a <link> ?z OPTIONAL { <body> } }",
+		"SELECT * { ?a <link> ?z FILTER <exists> { <plain> } }", "<aggregates>", "<aggregates>",
+	},
+	"body":   {"<plain>", "<plain>", "<restricted>", "<reach>"},
+	"plain":  {"<two sides>", "<two sides>", "<two sides>", "<access>"},
+	"graph":  {"?g", "?g", ":g0"},
+	"exists": {"EXISTS", "NOT EXISTS"},
+	"link":   {":p", ":q", ":r"},
+	"value":  {":count", ":price", ":weight", ":when", ":label", ":any", ":any", ":p"},
+	"number": {":count", ":price", ":weight"},
+	"exact":  {":count", ":price"},
+	"order":  {"<", "<=", ">", ">="},
+
+	// The left side has ?a and ?x, and the right side ?b and ?y.
+	"two sides": {
+		"<left> <right> FILTER(<between>)", "{ <left> } { <right> } FILTER(<between>)", "<left> <right> FILTER(<between> && <between>)",
+		"<left> OPTIONAL { <right> FILTER(<between>) }", "<left> FILTER <exists> { <right> FILTER(<between>) }",
+		"<left> OPTIONAL { <right> FILTER(<between>) } FILTER(<on ?b>)", "<left> FILTER <exists> { <right> FILTER(<between> && <between>) }",
+		"<left> BIND(<of ?x> AS ?k) <right> BIND(<of ?y> AS ?l) FILTER(?k <compare> ?l)",
+		"{ <left> BIND(<of ?x> AS ?k) } { <right> BIND(<of ?y> AS ?k) }", "<left> BIND(<of ?x> AS ?b) ?b <value> ?y",
+		"<left> OPTIONAL { <right> BIND(<of ?y> AS ?l) FILTER(?l <compare> ?x) }",
+		"?a :p ?c . ?b :p ?c . ?a <value> ?x . ?b <value> ?y FILTER(<between>)",
+		"?a :p ?c . ?a <value> ?x FILTER <exists> { ?b :p ?c . ?b <value> ?y FILTER(<between>) }",
+		"?a <number> ?x . ?b <number> ?y FILTER(<on numbers>)", "?a <number> ?x FILTER <exists> { ?b <number> ?y FILTER(<on numbers>) }",
+		"?a :when ?x OPTIONAL { ?b :when ?y FILTER(?x <compare> ?y) }", "?a :label ?x . ?b :label ?y FILTER(?x <compare> ?y)",
+		"<left> FILTER EXISTS { ?b <link> ?a . ?b <value> <term> }",
+	},
+	"left": {
+		"?a <value> ?x .", "?a <value> ?x .", "?a <value> ?x . ?a <link> <node> .", "?a <link> <node> OPTIONAL { ?a <value> ?x }",
+		"{ ?a <value> ?x } UNION { ?a <link> <node> }",
+	},
+	"right": {
+		"?b <value> ?y .", "?b <value> ?y .", "?b <value> ?y . ?b <link> ?d .", "{ ?b <link> <node> OPTIONAL { ?b <value> ?y } }",
+		"{ SELECT ?b (MAX(?e) AS ?y) { ?b :count ?e FILTER(DATATYPE(?e) = xsd:integer && STR(?e) = STR(?e + 0)) } GROUP BY ?b }",
+	},
+	"between": {
+		"?x = ?y", "?y = ?x", "sameTerm(?x, ?y)", "?x = ?b", "?a = ?b", "?y = ?a", "<of ?x> = <of ?y>", "STR(?b) = STR(?x)", "<of ?x> = ?y",
+		"?x <order> ?y", "<of ?y> <order> <of ?x>", "<on numbers>", "(?a = ?b || ?x = ?y)", "(?b = ?x || ?y = ?a || ?y = <term>)",
+		"?b IN (?a, ?x)", "(?x = ?y && ?a != ?b || ?a = ?b)",
+	},
+	"on numbers": {
+		"?y >= ?x && ?y < ?x + 3", "ABS(?x - ?y) <order> 2", "?x - ?y <order> 1", "1.5 <order> ?y - ?x", "?x <compare> ?y", "?x + 1 = ?y",
+	},
+	"compare": {"=", "=", "<order>"},
+	"of ?x":   {"?x", "STR(?x)", "?x + 1", "IRI(STR(?x))", "LCASE(STR(?x))", "DATATYPE(?x)", "COALESCE(?x, 1)"},
+	"of ?y":   {"?y", "STR(?y)", "?y * 1", "IRI(STR(?y))", "LCASE(STR(?y))", "DATATYPE(?y)", "COALESCE(?y, 1)"},
+	"on ?b":   {"!BOUND(?b)", "BOUND(?b)", "!BOUND(?y)", "?b != <node>", "isIRI(?b) || ?x = 1", "COALESCE(?b, :n1) = :n1"},
+
+	"restricted": {
+		"{ <subquery> } FILTER(<on keys>)", "{ <subquery> } FILTER(<on keys>)", "VALUES ?a { <node> <node> UNDEF } { <subquery> }",
+		"VALUES (?a ?y) { (<node> <term>) (<node> UNDEF) } { <subquery> }", "?a <link> <node> { <subquery> }", "?c <link> ?a { <subquery> }",
+		"?c <link> ?a OPTIONAL { <subquery> }", "?c <link> ?a MINUS { <subquery> }", "?c <link> ?a FILTER <exists> { <unsliced> }",
+		"?c <link> <node> OPTIONAL { ?c <link> ?a } { <subquery> }", "{ <subquery> } { <subquery> }", "?a <value> ?y { <subquery> }",
+	},
+	"subquery": {
+		"<unsliced>", "<unsliced>", "<unsliced>", "SELECT ?a ?y { ?a <link> ?y } ORDER BY ?a ?y LIMIT 4",
+		"SELECT DISTINCT ?a { ?a <link> ?f } ORDER BY DESC(?a) OFFSET 2", "SELECT ?a (COUNT(*) AS ?y) { { <subquery> } } GROUP BY ?a",
+	},
+	"unsliced": {
+		"SELECT ?a (COUNT(*) AS ?y) { <inner> } GROUP BY ?a", "SELECT DISTINCT ?a ?y { <inner> }", "SELECT ?a ?y { <inner> } ORDER BY ?a",
+		"SELECT ?a ?y (COUNT(*) AS ?m) { <inner> } GROUP BY ?a ?y HAVING(<on keys>)",
+		"SELECT (?f AS ?a) (COUNT(DISTINCT ?h) AS ?y) { ?f <link> ?h } GROUP BY ?f HAVING(COUNT(*) > 1)",
+	},
+	"inner": {
+		"?a <value> ?y", "?a <link> ?f . ?f <value> ?y", "?a <link> ?f OPTIONAL { ?f <value> ?y }", "?f <value> ?y OPTIONAL { ?f <link> ?a }",
+		"{ ?a <link> ?y } UNION { ?f <value> ?y }", "?a <link>+ ?y", "?a <value> ?y MINUS { ?a <link> <node> }",
+	},
+	"on keys": {
+		"?a = <node>", "?a IN (<node>, <node>)", "?a != <node>", "?y = <term>", "?y <order> <term>", "!BOUND(?y)", "!BOUND(?a)",
+		"STR(?a) = <text>", "?a = <node> || ?y = <term>",
+	},
+
+	"access": {"?a ?p ?y FILTER(<path>)", "?a <value> ?y FILTER(<path>)", "?a <value> ?y . ?a <link> ?c FILTER(<path>)",
+		"?a <value> ?y BIND(STR(?y) AS ?k) FILTER(?k = <text>)", "?a <value> ?y FILTER(<path>) FILTER(<path>)"},
+	"path": {
+		"STR(?a) = <text>", "STR(?y) = <text>", "<text> = STR(?y)", "isBlank(?a)", "isIRI(?y)", "isLiteral(?y)", "!isLiteral(?y)",
+		"isNumeric(?y)", "!isIRI(?y)", "?y <compare> <term>", "?y IN (<term>, <term>)", "YEAR(?y) <compare> 2020", `LANG(?y) = "en"`,
+		"sameTerm(?y, <term>)", "?y <order> 1 + 1", "(<path>) || (<path>)", "(<path>) && (<path>)", "?a = <node> || ?y = <term>",
+	},
+
+	"reach": {
+		"?a <value> ?y FILTER <exists> { ?a <link><repeat> <node> }", "?a <link> ?y FILTER <exists> { ?a <link><repeat> ?y }",
+		"?a <link> ?c . ?a <link><repeat> ?y FILTER(?y = <node>)", "VALUES ?y { <node> } ?a <link> ?c . ?a <link><repeat> ?y",
+	},
+	"repeat": {"+", "*", "?"},
+
+	"aggregates": {
+		"SELECT ?a (<over ?x> AS ?n) (<over ?y> AS ?m) { <fan> } GROUP BY ?a", "SELECT (<over ?x> AS ?n) (<over ?y> AS ?m) { <fan> }",
+		"SELECT ?d (<over ?x> AS ?n) (COUNT(*) AS ?m) { ?a <exact> ?x . ?a <link> ?c . ?c <link> ?d <guard> } GROUP BY ?d",
+		"SELECT (<over ?x> AS ?n) { ?a <exact> ?x . ?a <link> ?c . ?c <link> ?d <guard> }",
+		"SELECT ?a (COUNT(DISTINCT ?p) AS ?n) { ?a ?p ?y } GROUP BY ?a",
+		"SELECT ?k (COUNT(*) AS ?n) { ?a <value> ?x . ?c <link> ?a . ?d <link> ?c BIND(<of ?x> AS ?k) } GROUP BY ?k",
+	},
+	"fan": {
+		"?a <link> ?c OPTIONAL { ?a <exact> ?x } OPTIONAL { ?a <exact> ?y }", "?a <exact> ?x . ?a <exact> ?y",
+		"?a <exact> ?x . ?a <link> ?c . ?c <exact> ?y",
+	},
+	"guard":   {"", "", "FILTER(?x > 0)", "FILTER(?a != ?d)"},
+	"over ?x": {"COUNT(DISTINCT ?x)", "COUNT(?x)", "SUM(?x)", "SUM(?x * 2)", "MIN(?x + 0.0)", "MAX(STR(?x))", "SUM(xsd:integer(STR(?x)))"},
+	"over ?y": {"COUNT(DISTINCT ?y)", "COUNT(?y)", "SUM(?y)", "SUM(DISTINCT ?y)", "COUNT(*)"},
+}
+
+var placeholder = regexp.MustCompile(`<[a-z][a-z ?]*>`)
+
+func (g *generator) expand(form string) string {
+	return placeholder.ReplaceAllStringFunc(form, func(name string) string {
+		switch name {
+		case "<node>":
+			return spell(g.constant(nodes))
+		case "<term>":
+			return spell(g.constant(anything))
+		case "<text>":
+			return spell(rdf.String(g.constant(anything).Value()))
+		}
+		return g.expand(pick(g.dice, habits[strings.Trim(name, "<>")]...))
+	})
+}

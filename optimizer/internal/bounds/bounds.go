@@ -1,0 +1,102 @@
+package bounds
+
+import (
+	"slices"
+
+	"github.com/sluicedb/sluice/internal/query/interval"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/optimizer/internal/logical"
+	"github.com/sluicedb/sluice/optimizer/internal/planning"
+	"github.com/sluicedb/sluice/optimizer/internal/source"
+)
+
+// Narrow returns patterns with the bounds that some conditions set, or the same slice if they set none.
+// The conditions must hold for every solution that the patterns go into.
+func Narrow(c *planning.Context, patterns []*logical.Pattern, conditions []*logical.Condition) []*logical.Pattern {
+	if len(conditions) == 0 {
+		return patterns
+	}
+	narrowed := slices.Clone(patterns)
+	for v := range logical.Uses(conditions).Intersect(logical.VarsOf(patterns)).All() {
+		bounds, known := ofVariable(analysis{c, v}, conditions)
+		for i := 0; known && i < len(narrowed); i++ {
+			narrowed[i] = narrowAt(c, narrowed[i], v, bounds)
+		}
+	}
+	if slices.Equal(narrowed, patterns) {
+		return patterns
+	}
+	return narrowed
+}
+
+// ofVariable returns bounds without their rows.
+func ofVariable(a analysis, conditions []*logical.Condition) (b logical.Bounds, known bool) {
+	for _, condition := range conditions {
+		if !condition.Uses.Has(a.v) {
+			continue
+		}
+		one, ok := a.allowed(condition.Expr)
+		if !ok {
+			continue
+		}
+		if known {
+			one.Set = b.Allowed.Intersect(one.Set)
+		}
+		b.Allowed, b.Conditions, known = one.Set, append(b.Conditions, condition), true
+		if one.exact {
+			b.Implied = append(b.Implied, condition)
+		}
+	}
+	// An intersection of long lists may keep too many single terms.
+	if b.Allowed.Terms != nil && len(b.Conditions) > 1 {
+		b.Implied = nil
+	}
+	return b, known
+}
+
+// narrowAt returns p with bounds on a variable, if an order has it after the constants, and they leave fewer rows
+// than those that p has.
+func narrowAt(c *planning.Context, p *logical.Pattern, v plan.Var, b logical.Bounds) *logical.Pattern {
+	src := p.Source()
+	b.Position = p.Position(v)
+	if b.Position < 0 || src == nil {
+		return p
+	}
+	order, ok := src.OrderBy(b.Position)
+	if !ok {
+		return p
+	}
+	b.Reading = src.Open(order, 1)
+	b.Spans = Spans(c, src, b.Reading, &b.Allowed)
+	for _, span := range b.Spans {
+		rows, _, err := b.Reading.Run.Estimate(span)
+		c.Fail(err)
+		b.Count += rows
+	}
+	b.Count = min(b.Count, p.Count)
+	if p.Bounds != nil && p.Bounds.Count <= b.Count {
+		return p
+	}
+	narrowed := *p
+	narrowed.Bounds = &b
+	return &narrowed
+}
+
+// Column returns the column of a reading that follows the constants.
+func Column(c *planning.Context, src *source.Source, r source.Reading) *interval.Column {
+	key, n := src.Lead(r.Order)
+	column, err := interval.NewColumn(r.Run, key, n, r.Span)
+	if err != nil {
+		c.Fail(err)
+		return &interval.Column{Run: r.Run}
+	}
+	return column
+}
+
+// Spans returns the rows of a reading whose column after the constants may have an allowed term.
+func Spans(c *planning.Context, src *source.Source, r source.Reading, allowed *interval.Set) []blocks.Span {
+	spans, err := Column(c, src, r).Spans(allowed, src.Local)
+	c.Fail(err)
+	return spans
+}

@@ -1,0 +1,107 @@
+package joinorder
+
+import (
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/optimizer/internal/cost"
+)
+
+// maxRows caps every estimate, so that products stay finite.
+const maxRows = 1e15
+
+// addition describes the joining of one pattern to a plan, whatever the algorithm.
+type addition struct {
+	outputs   []int // the positions that it binds for later use
+	collapses bool  // whether it leaves a position unread
+	keys      [4]plan.Var
+	keyCount  int
+	groups    float64 // the pattern's distinct keys
+	hit       float64 // the share of the plan's rows that have a match
+	tests     float64 // the cost of the conditions that become possible
+}
+
+// positionsOf lists the bits of each mask.
+var positionsOf = func() (lists [16][]int) {
+	for mask := range lists {
+		for position := range 4 {
+			if mask>>position&1 != 0 {
+				lists[mask] = append(lists[mask], position)
+			}
+		}
+	}
+	return lists
+}()
+
+// bind sets the variables and patterns of p, which is a copy of a plan, to those after pattern i.
+func (s *search) bind(p *partial, i int, a *addition) {
+	pattern, mask := &s.Patterns[i], 0
+	for position, slot := range &pattern.Slots {
+		switch {
+		case !slot.IsVar() || p.bound.Has(slot.Var):
+		case s.need.Has(slot.Var) || !s.others[i][position].Within(p.done):
+			mask |= 1 << position
+		default:
+			a.collapses = true
+		}
+	}
+	a.outputs = positionsOf[mask]
+	p.pattern, p.grouping = i, Ungrouped
+	p.done, p.bound = p.done.With(plan.Var(i)), p.bound.Union(pattern.Vars)
+}
+
+// advance joins pattern i to p, which shares a variable with it, and estimates the rows but not the cost.
+func (s *search) advance(p *partial, i int) (a addition) {
+	pattern, before := &s.Patterns[i], p.bound
+	fanout := pattern.Count
+	a.hit, a.groups = 1, 1
+	for position, slot := range &pattern.Slots {
+		if !slot.IsVar() || !before.Has(slot.Var) || pattern.Position(slot.Var) != position {
+			continue
+		}
+		selectivity := s.selectivity(p.done, i, position)
+		fanout *= selectivity
+		a.hit = min(a.hit, selectivity*pattern.Distinct[position])
+		a.groups = min(a.groups*pattern.Distinct[position], pattern.Count)
+		a.keys[a.keyCount] = slot.Var
+		a.keyCount++
+	}
+	s.bind(p, i, &a)
+	if len(a.outputs) == 0 {
+		fanout = min(fanout, a.hit) // the matches of a row become its weight
+	}
+	a.hit = min(a.hit, fanout)
+	a.tests = s.filtered(p, before, p.rows*fanout, false)
+	return a
+}
+
+// filtered sets the rows of p from those that its join gives, and returns the cost of its conditions.
+// withinBounds tells that the join read only the rows within the pattern's bounds.
+func (s *search) filtered(p *partial, before plan.Set, joined float64, withinBounds bool) (tests float64) {
+	p.joined = clamp(joined, 0.01, maxRows)
+	p.rows = p.joined
+	pattern := &s.Patterns[p.pattern]
+	var counted plan.Set // the conditions whose selectivity the bounds have measured
+	if b := pattern.Bounds; b != nil {
+		counted = b.Conditions
+		if !withinBounds && !before.Has(pattern.Slots[b.Position].Var) {
+			p.rows *= b.Count / pattern.Count
+		}
+	}
+	for i, c := range s.Conditions {
+		if !c.Uses.Within(p.bound) || c.Uses.Within(before) {
+			continue
+		}
+		tests += p.joined * c.Cost
+		if !counted.Has(plan.Var(i)) {
+			p.rows *= cost.FilterSelectivity
+		}
+	}
+	if s.AtLeast != nil {
+		p.rows = max(p.rows, s.AtLeast[p.done.Hash()])
+	}
+	return tests
+}
+
+// costOfRow is the cost of giving a row of a plan, which grows with the columns that it carries.
+func (s *search) costOfRow(p *partial) float64 {
+	return cost.Copy + cost.Column*float64(p.bound.Intersect(s.need).Len())
+}

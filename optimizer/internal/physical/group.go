@@ -1,0 +1,133 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/optimizer/internal/cost"
+	"github.com/sluicedb/sluice/optimizer/internal/logical"
+	"github.com/sluicedb/sluice/optimizer/internal/stats"
+)
+
+// group plans GROUP BY and its aggregates, in the cheapest of the ways that apply.
+func (p *planner) group(n *logical.Node) stream {
+	whole, inputRows := p.groupWhole(n)
+	// The other ways pay only where joins multiply rows.
+	if !p.c.Settings.Eager && (whole.cost < costlyPlan || !multiplies(whole, inputRows)) {
+		return whole
+	}
+	best := whole
+	if split := splitAggregates(n); split != nil && p.mayTry(tuning.SplitAggregates, whole.cost) {
+		best = p.cheaper(best, p.groupApart(split))
+	}
+	if early := p.earlyAggregates(n); early != nil && p.mayTry(tuning.EarlyAggregates, whole.cost) {
+		s, _ := p.groupWhole(early)
+		best = p.cheaper(best, s)
+	}
+	return best
+}
+
+// multiplies reports whether so many rows are more than twice as many as the smaller patterns behind s could give,
+// and so must come from fanning out.
+func multiplies(s stream, rows float64) bool {
+	smaller := 0
+	for _, pattern := range s.origin {
+		if 2*pattern.Rows() < rows {
+			smaller++
+		}
+	}
+	return smaller > 0
+}
+
+// manyGroups is the number of groups from which their table outgrows the processor's cache.
+const manyGroups = 1 << 14
+
+// groupWhole plans a grouping as it is written. It also returns the estimated rows of its input.
+func (p *planner) groupWhole(n *logical.Node) (stream, float64) {
+	op, input := *n.Op.(*plan.Group), n.Children[0]
+	keys := plan.SetOf(op.Keys...)
+	below := goal{need: logical.Uses(n.Conditions).Union(keys), once: !n.IsVolatile(), groupedBy: p.keysWithManyValues(input, keys)}
+	var each float64
+	if len(op.Keys) > 0 {
+		each = cost.Group
+	}
+	op.Aggregates = slices.Clone(op.Aggregates)
+	for i, a := range op.Aggregates {
+		below.need = below.need.With(a.Over...)
+		below.once = below.once && (a.Distinct || picks(a))
+		each += costOfAggregate(a)
+		if cost.Expr(a.Expr) >= cost.Decode && !n.IsVolatile() && p.c.Uses(tuning.EarlyExpressions) {
+			below.rowCost += costOfCostlyBind
+		}
+		if picks(a) {
+			op.Aggregates[i].Expr = p.withHomes(a.Expr, plan.Global)
+		} else {
+			op.Aggregates[i].Expr = p.withHomes(a.Expr, plan.Readable)
+		}
+	}
+	s := p.plan(input, unit(), below)
+	for _, c := range n.Conditions {
+		s = p.prepare(s, c)
+	}
+	groups := max(s.origin.Combinations(p.c, keys, s.rows), 1)
+	if p.c.Uses(tuning.StreamGroups) && (groups >= manyGroups || p.c.Settings.Eager) {
+		op.Clustered = cluster(s.node, keys)
+	}
+	return s.unordered(&op, groups, s.rows*each), s.rows
+}
+
+// picks reports whether the result of an aggregate is one of its inputs.
+func picks(a plan.Aggregate) bool {
+	return a.Func == algebra.Min || a.Func == algebra.Max || a.Func == algebra.Sample
+}
+
+func costOfAggregate(a plan.Aggregate) float64 {
+	each := cost.Expr(a.Expr)
+	if a.Func == algebra.GroupConcat {
+		each += cost.Decode
+	}
+	if a.Distinct {
+		each += cost.Group
+	}
+	return each
+}
+
+// keysWithManyValues returns those keys that have many values in every pattern of a grouping's input.
+func (p *planner) keysWithManyValues(input *logical.Node, keys plan.Set) (many plan.Set) {
+	if keys.IsEmpty() || input.Size < manyGroups || !p.c.Uses(tuning.StreamGroups) {
+		return many
+	}
+	for input.Kind != logical.Conjunction && input.Kind != logical.Modifier && len(input.Children) > 0 {
+		input = input.Children[0]
+	}
+	for v := range keys.Intersect(logical.VarsOf(input.Patterns)).All() {
+		if stats.Origin(input.Patterns).Combinations(p.c, plan.SetOf(v), input.Size) >= manyGroups {
+			many = many.With(v)
+		}
+	}
+	return many
+}
+
+// cluster reports whether a chain streams from a scan in the order of one of some keys. If so, it has that scan
+// cut into shares only between values of the key, so that each group is complete when its share ends.
+func cluster(last *plan.Node, keys plan.Set) bool {
+	n := last
+	for ; n != nil && !plan.StartsChain(n); n = n.Input {
+		switch n.Op.(type) {
+		case *plan.Distinct, *plan.Slice:
+			return false
+		}
+	}
+	if n == nil {
+		return false
+	}
+	scan, ok := n.Op.(*plan.Match)
+	if !ok || scan.Prefix() == scan.Run.Width {
+		return false
+	}
+	first := scan.Cols[scan.Prefix()]
+	scan.Clustered = first.Role == plan.Output && keys.Has(first.Var)
+	return scan.Clustered
+}

@@ -1,0 +1,103 @@
+package physical
+
+import (
+	"slices"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/query/interval"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/optimizer/internal/logical"
+)
+
+// links is what some conditions say about the rows so far, which are ours, and an operand, whose rows are theirs.
+// A join on them gives every pair that passes those conditions, and perhaps more, so they still have to run.
+type links struct {
+	ours, theirs []*plan.Expr // that must be equal, in pairs
+	// ranged is an expression of theirs that must be within limits, which are ours. It is nil if there is none.
+	ranged *plan.Expr
+	limits []plan.Limit
+}
+
+func (l *links) isEmpty() bool { return l.ours == nil && l.ranged == nil }
+
+// The shares of all pairs that are taken to pass one inequality, and two that make a band.
+const oneSided, banded = 0.3, 0.01
+
+func (l *links) selectivity() float64 {
+	if slices.ContainsFunc(l.limits, func(a plan.Limit) bool { return a.IsLow }) &&
+		slices.ContainsFunc(l.limits, func(a plan.Limit) bool { return !a.IsLow }) {
+		return banded
+	}
+	return oneSided
+}
+
+// linksOf returns the links between in and an operand. later is what the operands after it may bind.
+func (p *planner) linksOf(conditions []*logical.Condition, in stream, operand *logical.Node, later plan.Set) links {
+	if in.node == nil || len(conditions) == 0 || !p.c.Uses(tuning.ConditionJoins) {
+		return links{}
+	}
+	// A variable that may be unbound counts only if nothing else can bind it.
+	ours := in.possible.Minus(operand.Possible.Union(later)).Union(in.certain)
+	theirs := operand.Possible.Minus(in.possible.Union(later)).Union(operand.Certain.Minus(in.certain))
+	return p.linksBetween(conditions, ours, theirs)
+}
+
+func (p *planner) linksBetween(conditions []*logical.Condition, ours, theirs plan.Set) (l links) {
+	of := func(side plan.Set, e *plan.Expr) bool { return !e.Vars().IsEmpty() && e.Vars().Within(side) }
+	for _, c := range conditions {
+		if !c.Plain() || !logical.IsEquality(c.Expr) && !logical.IsInequality(c.Expr) {
+			continue
+		}
+		for _, e := range [...]*plan.Expr{c.Expr, logical.Mirrored(c.Expr)} {
+			left, right := e.Args[0], e.Args[1]
+			switch {
+			case of(theirs, left) && of(ours, right) && logical.IsEquality(e):
+				l.theirs, l.ours = append(l.theirs, left), append(l.ours, right)
+			case of(theirs, left) && of(ours, right):
+				l.limit(left, plan.Limit{Expr: right, IsLow: !logical.IsBelow(e)})
+			case logical.IsInequality(e) && right.ID != 0:
+				p.linkByDifference(&l, e, func(a, b *plan.Expr) bool { return of(theirs, a) && of(ours, b) })
+			}
+		}
+	}
+	return l
+}
+
+// linkByDifference adds the limits of a comparison between a constant and a - b or ABS(a - b).
+func (p *planner) linkByDifference(l *links, e *plan.Expr, areTheirsAndOurs func(a, b *plan.Expr) bool) {
+	constant := interval.PointOf(p.c.Decoder.Constant(e.Args[1].ID))
+	difference, isAbsolute := e.Args[0], e.Args[0].Func == "ABS"
+	if isAbsolute {
+		difference = difference.Args[0]
+	}
+	if constant.Scale != interval.Numbers || difference.Func != algebra.Subtract || len(difference.Args) != 2 {
+		return
+	}
+	theirs, ours, offset, isLow := difference.Args[0], difference.Args[1], constant.At, !logical.IsBelow(e)
+	if !areTheirsAndOurs(theirs, ours) {
+		theirs, ours, offset, isLow = ours, theirs, -offset, !isLow
+	}
+	switch {
+	case !areTheirsAndOurs(theirs, ours):
+	case !isAbsolute:
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset, IsLow: isLow})
+	case logical.IsBelow(e):
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: -constant.At, IsLow: true})
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: constant.At})
+	}
+}
+
+// limit adds a limit, unless there are some on another expression already.
+func (l *links) limit(theirs *plan.Expr, limit plan.Limit) {
+	if l.ranged == nil {
+		l.ranged = theirs
+	}
+	if sameExpr(l.ranged, theirs) {
+		l.limits = append(l.limits, limit)
+	}
+}
+
+func sameExpr(a, b *plan.Expr) bool {
+	return a.Slot == b.Slot && a.Func == b.Func && a.Base == b.Base && slices.EqualFunc(a.Args, b.Args, sameExpr)
+}

@@ -1,0 +1,69 @@
+package resolve
+
+import (
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/optimizer/internal/logical"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+func (r *resolver) hidden(name string) plan.Slot { return plan.Slot{Var: r.c.NewVar(name)} }
+
+// path resolves a property path. All but the closures are joins and unions of patterns.
+func (r *resolver) path(subject plan.Slot, path algebra.Path, object plan.Slot) *logical.Node {
+	defer r.leave()
+	if !r.enter(path) {
+		return logical.NewEmpty()
+	}
+	switch path := path.(type) {
+	case *algebra.Link:
+		return r.triple(subject, r.slot(rdf.IRI(path.IRI)), object)
+	case *algebra.Inverse:
+		return r.path(object, path.Path, subject)
+	case *algebra.Sequence:
+		middle := r.hidden(".via")
+		return logical.NewJoin(r.path(subject, path.Left, middle), r.path(middle, path.Right, object))
+	case *algebra.Alternative:
+		return logical.NewUnion(r.path(subject, path.Left, object), r.path(subject, path.Right, object))
+	case *algebra.NegatedSet:
+		predicate := r.hidden(".predicate")
+		others := plan.Call(algebra.NotIn, plan.Ref(predicate.Var))
+		for _, iri := range path.IRIs {
+			others.Args = append(others.Args, &plan.Expr{Slot: r.slot(rdf.IRI(iri))})
+		}
+		return logical.NewFilter(r.triple(subject, predicate, object), logical.NewCondition(others))
+	case *algebra.ZeroOrMore:
+		return r.closure(subject, path.Path, object, true, true)
+	case *algebra.OneOrMore:
+		return r.closure(subject, path.Path, object, false, true)
+	case *algebra.ZeroOrOne:
+		return r.closure(subject, path.Path, object, true, false)
+	}
+	return r.invalid("%T is not a path of the algebra", path)
+}
+
+func (r *resolver) triple(s, p, o plan.Slot) *logical.Node {
+	return logical.NewConjunction([]*logical.Pattern{r.pattern(s, p, o)}, nil)
+}
+
+// sizeOfAReach is taken for the size of a path with a constant end, since nothing tells how far it leads.
+const sizeOfAReach = 100
+
+func (r *resolver) closure(subject plan.Slot, step algebra.Path, object plan.Slot, reflexive, repeats bool) *logical.Node {
+	from, to := r.hidden(".from"), r.hidden(".to")
+	path := &logical.Path{Ends: [2]plan.Slot{subject, object}, StepEnds: [2]plan.Var{from.Var, to.Var}, Reflexive: reflexive, Repeats: repeats}
+	if r.graph.IsVar() {
+		path.Graphs = r.graphs()
+	}
+	n := &logical.Node{Kind: logical.Closure, Path: path, Children: []*logical.Node{r.path(from, step, to)}, Size: sizeOfAReach}
+	if subject.IsVar() && object.IsVar() {
+		n.Size = logical.UnknownSize / 8
+		if reflexive {
+			node, predicate, other := r.hidden(".node"), r.hidden(".predicate"), r.hidden(".other")
+			path.Nodes, path.NodeVar = logical.NewUnion(r.triple(node, predicate, other), r.triple(other, predicate, node)), node.Var
+		}
+	}
+	n.Certain = plan.Set{}.WithSlots(subject, object, plan.Slot{Var: r.graph.Var})
+	n.Possible = n.Certain
+	return n.Derive()
+}

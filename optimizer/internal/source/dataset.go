@@ -1,0 +1,114 @@
+// Package source is the one way in which the optimizer reads triples.
+//
+// A pattern over any dataset resolves to a [Source], which can count its matches and give them in any order, each
+// once. Whether they are in the default graph, in one named graph, in some or all of them, in a transaction or in the
+// past is dealt with here and below. Only stores with different dictionaries can leave a pattern with several sources.
+//
+// It imports planning, and none of the other phases.
+package source
+
+import (
+	"slices"
+
+	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/optimizer/internal/planning"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+// Dataset is the RDF dataset of a query. Its default graph and its named graphs are each a union of parts.
+type Dataset struct {
+	c               *planning.Context
+	defaults, named []*part
+}
+
+// NewDataset returns the dataset that a request asks for.
+func NewDataset(c *planning.Context, r *plan.Request) *Dataset {
+	d := &Dataset{c: c}
+	for i, store := range r.Sources {
+		triples := &part{snapshot: store.Snapshot, space: c.Terms.Space(store.Snapshot.Dictionary()), store: i + 1}
+		quads := &part{snapshot: triples.snapshot, space: triples.space, store: triples.store, named: true}
+		mounted := !store.Mount.IsZero()
+		if mounted {
+			triples.mount, quads = c.Decoder.Intern(store.Mount), triples
+		}
+		switch {
+		case r.Graphs != nil:
+			d.defaults = d.appendChosen(d.defaults, quads, d.intern(r.Graphs.Default))
+		case r.UnionDefault && mounted:
+			d.defaults = append(d.defaults, triples)
+		case r.UnionDefault:
+			d.defaults = append(d.defaults, triples, quads)
+		case !mounted:
+			d.defaults = append(d.defaults, triples)
+		}
+		if r.Graphs != nil && !r.AllNamed {
+			d.named = d.appendChosen(d.named, quads, d.intern(r.Graphs.Named))
+		} else {
+			d.named = append(d.named, quads)
+		}
+	}
+	return d
+}
+
+func (d *Dataset) intern(iris []string) []plan.ID {
+	names := make([]plan.ID, len(iris))
+	for i, iri := range iris {
+		names[i] = d.c.Decoder.Intern(rdf.IRI(iri))
+	}
+	return names
+}
+
+// appendChosen appends those graphs of a part that have one of some names, if any of them has a triple.
+func (d *Dataset) appendChosen(parts []*part, all *part, names []plan.ID) []*part {
+	if !all.named {
+		if slices.Contains(names, all.mount) && all.stored(d.c, index.SPO).Len() > 0 {
+			return append(parts, all)
+		}
+		return parts
+	}
+	var graphs []plan.ID
+	for _, name := range names {
+		if local := d.c.Decoder.LocalConstant(name, all.space); local != 0 && all.graphs.Has(local) {
+			graphs = append(graphs, local)
+		}
+	}
+	if chosen := all.only(d.c, graphs); chosen != nil {
+		return append(parts, chosen)
+	}
+	return parts
+}
+
+// Default returns the default graph.
+func (d *Dataset) Default() Graph { return Graph{c: d.c, parts: d.defaults} }
+
+// Named returns the graph with a name, and whether there is one.
+func (d *Dataset) Named(name plan.ID) (g Graph, exists bool) {
+	g.c = d.c
+	for _, p := range d.named {
+		g.parts = d.appendChosen(g.parts, p, []plan.ID{name})
+	}
+	return g, len(g.parts) > 0
+}
+
+// EachNamed returns all the named graphs side by side. A match in them has the graph as a fourth column.
+func (d *Dataset) EachNamed() Graph { return Graph{c: d.c, parts: d.named, withNames: true} }
+
+// Names returns the names of the named graphs, unless there are more than limit.
+func (d *Dataset) Names(limit int) (names []plan.ID, ok bool) {
+	for _, p := range d.named {
+		own, ok := p.names(d.c, limit)
+		if !ok {
+			return nil, false
+		}
+		for _, name := range own {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		if len(names) > limit {
+			return nil, false
+		}
+	}
+	return names, true
+}
