@@ -34,6 +34,9 @@ func (x *Execution) closure(n *plan.Node, op *plan.Closure) step {
 			c.order, _ = w.Indexes()
 			c.step, searches[i] = branches[i](w, c.visit), c
 		}
+		if len(searches) > 1 {
+			searches[0].opposite, searches[1].opposite = searches[1], searches[0]
+		}
 		// Rows that start at the same node share a search, so the end with fewer distinct nodes is the one to start from.
 		return func(in *batch.Batch) error {
 			best, fewest := searches[0], searches[0].arrange(in)
@@ -53,6 +56,9 @@ type pathSearch struct {
 	frontier *batch.Batch
 	graphs   []id
 	order    []int32 // in which the rows of the batch are searched
+
+	opposite *pathSearch // that follows the step the other way, or nil
+	work     int         // the nodes that its steps have given
 
 	start, graph id // of the search whose state follows, which the next row continues if it has the same
 	reached      hashtab.Seen
@@ -133,15 +139,47 @@ func (c *pathSearch) list(in *batch.Batch, row int) error {
 
 // test keeps a row if its end is reached.
 func (c *pathSearch) test(in *batch.Batch, row int) error {
-	for target := valueOf(c.op.To, in, row); ; {
-		if c.reached.Has(target) {
-			return c.out.added(in, int32(row))
-		}
-		if more, err := c.advance(); !more || err != nil {
-			return err
-		}
+	found, err := c.reaches(valueOf(c.op.To, in, row))
+	if !found || err != nil {
+		return err
 	}
+	return c.out.added(in, int32(row))
 }
+
+// reaches goes on with the search until it has reached a node, or cannot.
+//
+// If it can, it also searches back from that node, and stops when the two searches meet. The one that has done less
+// work so far takes the next step. So they do at most twice the work of this one alone, which serves many rows,
+// and in a well-connected graph far less.
+func (c *pathSearch) reaches(target id) (bool, error) {
+	back, met := c.opposite, -1 // how many of its nodes have been looked for here; -1 before it has started
+	for !c.reached.Has(target) {
+		if back == nil || !c.op.Repeats || c.expanded == len(c.reached.List) || c.work <= back.work {
+			if more, err := c.advance(); !more || err != nil {
+				return false, err
+			}
+			continue
+		}
+		if met < 0 {
+			back.restart(target, c.graph)
+			met = 0
+		}
+		more, err := back.advance()
+		if !more || err != nil {
+			return false, err
+		}
+		for _, node := range back.reached.List[met:] {
+			if node == c.start || c.reached.Has(node) {
+				return true, nil
+			}
+		}
+		met = len(back.reached.List)
+	}
+	return true, nil
+}
+
+// costOfStep is what taking a step costs, in nodes that it gives.
+const costOfStep = 32
 
 // advance takes one step from the next few nodes, and reports whether there were any.
 func (c *pathSearch) advance() (more bool, err error) {
@@ -155,6 +193,7 @@ func (c *pathSearch) advance() (more bool, err error) {
 		nodes = c.reached.List[c.expanded:min(c.expanded+c.out.size, len(c.reached.List))]
 		c.expanded += len(nodes)
 	}
+	c.work += costOfStep
 	c.frontier.Len, c.frontier.Cols[c.op.StepFrom] = len(nodes), nodes
 	if c.op.Graph != 0 {
 		c.frontier.Cols[c.op.Graph] = c.graphs[:len(nodes)]
@@ -167,6 +206,7 @@ func (c *pathSearch) advance() (more bool, err error) {
 }
 
 func (c *pathSearch) visit(b *batch.Batch) error {
+	c.work += b.Len
 	c.reached.Add(b.Col(c.op.StepTo))
 	return c.account.Need(c.reached.Bytes(), "the nodes that a path has reached")
 }

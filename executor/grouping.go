@@ -81,6 +81,7 @@ func (g *grouping) results(w *worker) *batch.Table {
 // reset makes g empty, and ready for more rows.
 func (g *grouping) reset() {
 	keys := g.keys
+	g.keys = nil
 	g.close()
 	if keys != nil {
 		keys.Reset()
@@ -99,6 +100,9 @@ func (g *grouping) reset() {
 func (g *grouping) release() {
 	for _, state := range g.states {
 		state.Close()
+	}
+	if g.keys != nil {
+		g.keys.Release()
 	}
 	g.keys, g.states = nil, nil
 	g.account.Hold(0)

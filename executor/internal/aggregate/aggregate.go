@@ -6,9 +6,7 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/expr"
-	"github.com/sluicedb/sluice/executor/internal/spill"
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/query/plan"
@@ -85,7 +83,7 @@ func New(a *plan.Aggregate, b *budget.Budget, interrupted func() error) State {
 	if a.Expr != nil {
 		width = 1
 	}
-	return &distinct{inner: s, account: b.Open(), pairs: spill.NewSet(b, width+1, batch.Max, interrupted)}
+	return newDistinct(s, width, b, interrupted)
 }
 
 func grow[T any](s []T, n int) []T {

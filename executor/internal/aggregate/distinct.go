@@ -1,6 +1,8 @@
 package aggregate
 
 import (
+	"cmp"
+
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/expr"
 	"github.com/sluicedb/sluice/executor/internal/hashtab"
@@ -11,17 +13,37 @@ import (
 
 // distinct collects the distinct pairs of value and group, and aggregates them at the end.
 // That makes any aggregate with DISTINCT one that workers can merge, and that can spill.
+//
+// It keeps them in the fastest of three ways that their number and order allow, and only ever moves on to a later one.
 type distinct struct {
-	inner  State
-	pairs  *spill.Set // the group is the last column
-	groups int
-	cols   [][]id
-	group  [batch.Max]id
+	inner       State
+	width       int // of a value: one column, or several for COUNT(DISTINCT *)
+	groups      int
+	account     budget.Account
+	interrupted func() error
 
-	// While there is one group and memory for it, its values are kept here instead, which is faster.
-	seen    hashtab.Seen
-	account budget.Account
-	crowded bool
+	way       way
+	seen      hashtab.Seen
+	ascending ascendingPairs
+	pairs     *spill.Set // the group is the last column
+	cols      [][]id
+	group     []id
+}
+
+type way uint8
+
+const (
+	inOneGroup way = iota // the values of the only group are in seen
+	ascending             // the values of each group have come in ascending order, as the index gives them
+	hashed                // they are in pairs
+)
+
+func newDistinct(inner State, width int, b *budget.Budget, interrupted func() error) *distinct {
+	s := &distinct{inner: inner, width: width, account: b.Open(), interrupted: interrupted}
+	if width != 1 {
+		s.startHashing()
+	}
+	return s
 }
 
 func (s *distinct) Grow(groups int) { s.groups = groups }
@@ -30,52 +52,100 @@ func (s *distinct) Bytes() int64 { return 0 } // it keeps its own accounts
 
 func (s *distinct) Close() {
 	s.inner.Close()
-	s.pairs.Close()
+	if s.pairs != nil {
+		s.pairs.Close()
+	}
+	s.ascending.release()
 	s.account.Hold(0)
 }
 
 func (s *distinct) Add(d *decoder, rows *Rows) {
-	if s.groups == 1 && len(rows.Cols) == 1 && !s.crowded {
+	if s.way == inOneGroup && s.groups > 1 {
+		s.moveOn(d, ascending)
+	}
+	switch s.way {
+	case inOneGroup:
 		s.seen.Add(rows.Cols[0])
-		s.crowded = !s.account.Fits(s.seen.Bytes())
-		return
+		if !s.account.Fits(s.seen.Bytes()) {
+			s.moveOn(d, hashed)
+		}
+	case ascending:
+		taken := s.ascending.add(rows.Cols[0], rows.Groups, s.groups)
+		if taken < len(rows.Groups) || !s.account.Fits(s.ascending.bytes()) {
+			s.moveOn(d, hashed)
+			s.Add(d, rows)
+		}
+	default:
+		for row, group := range rows.Groups {
+			s.group[row] = id(group)
+		}
+		s.cols = append(append(s.cols[:0], rows.Cols...), s.group[:len(rows.Groups)])
+		d.Fail(s.pairs.Add(s.cols, len(rows.Groups)))
 	}
-	for row, group := range rows.Groups {
-		s.group[row] = id(group)
+}
+
+func (s *distinct) startHashing() {
+	s.way, s.group = hashed, make([]id, batch.Max)
+	s.pairs = spill.NewSet(s.account.Budget, s.width+1, batch.Max, s.interrupted)
+}
+
+// moveOn changes to a later way, and adds the pairs so far again.
+func (s *distinct) moveOn(d *decoder, to way) {
+	old := &distinct{way: s.way, seen: s.seen, ascending: s.ascending, interrupted: s.interrupted}
+	s.way, s.seen, s.ascending = to, hashtab.Seen{}, ascendingPairs{}
+	s.account.Hold(0)
+	if to == hashed {
+		s.startHashing()
 	}
-	s.cols = append(append(s.cols[:0], rows.Cols...), s.group[:len(rows.Groups)])
-	d.Fail(s.pairs.Add(s.cols, len(rows.Groups)))
-	s.crowded = true
+	old.drain(d, func(rows *Rows) { s.Add(d, rows) })
+	old.ascending.release()
 }
 
 // drain calls use with each distinct pair, a batch at a time.
 func (s *distinct) drain(d *decoder, use func(*Rows)) {
 	var rows Rows
-	groups := make([]int32, batch.Max)
-	give := func(cols [][]id, n int) error {
-		rows.Cols, rows.Groups = cols[:len(cols)-1], groups[:n]
-		for row, group := range cols[len(cols)-1][:n] {
-			rows.Groups[row] = int32(group)
-		}
+	give := func(values []id, groups []int32) error {
+		rows.Cols, rows.Groups = append(rows.Cols[:0], values), groups
 		use(&rows)
-		return d.Flush()
+		return cmp.Or(d.Flush(), s.interrupted())
 	}
-	first := give
-	if s.crowded {
-		first = s.pairs.Add
+	switch s.way {
+	case inOneGroup:
+		groups := make([]int32, min(len(s.seen.List), batch.Max))
+		for list := s.seen.List; len(list) > 0 && d.Flush() == nil; list = list[min(len(list), batch.Max):] {
+			n := min(len(list), batch.Max)
+			clear(groups)
+			d.Fail(give(list[:n], groups[:n]))
+		}
+	case ascending:
+		d.Fail(s.ascending.each(s.interrupted, give))
+	default:
+		groups := make([]int32, batch.Max)
+		d.Fail(s.pairs.Drain(func(cols [][]id, n int) error {
+			rows.Cols, rows.Groups = cols[:s.width], groups[:n]
+			for row, group := range cols[s.width][:n] {
+				rows.Groups[row] = int32(group)
+			}
+			use(&rows)
+			return d.Flush()
+		}))
 	}
-	clear(s.group[:])
-	for list := s.seen.List; len(list) > 0; list = list[min(len(list), batch.Max):] {
-		n := min(len(list), batch.Max)
-		d.Fail(first([][]id{list[:n], s.group[:n]}, n))
-	}
-	s.seen = hashtab.Seen{}
-	s.account.Hold(0)
-	d.Fail(s.pairs.Drain(give))
 }
 
-func (s *distinct) Merge(d *decoder, other State, group []int32) {
-	other.(*distinct).drain(d, func(rows *Rows) {
+func (s *distinct) Merge(d *decoder, state State, group []int32) {
+	other := state.(*distinct)
+	if s.way == inOneGroup && other.way == ascending {
+		s.moveOn(d, ascending)
+	}
+	if s.way == ascending && other.way == ascending {
+		other.account.Hold(0)
+		s.ascending.absorb(&other.ascending, group, s.groups)
+		if !s.account.Fits(s.ascending.bytes()) {
+			s.moveOn(d, hashed)
+		}
+		return
+	}
+	other.drain(d, func(rows *Rows) {
 		for row, theirs := range rows.Groups {
 			rows.Groups[row] = group[theirs]
 		}
@@ -83,15 +153,23 @@ func (s *distinct) Merge(d *decoder, other State, group []int32) {
 	})
 }
 
-func (s *distinct) Results(d *decoder) []id {
-	s.inner.Grow(s.groups)
+var ones = func() []id {
 	ones := make([]id, batch.Max)
 	blocks.Fill(ones, 1)
+	return ones
+}()
+
+func (s *distinct) Results(d *decoder) []id {
+	s.inner.Grow(s.groups)
 	s.drain(d, func(rows *Rows) {
-		if rows.Weights = ones[:len(rows.Groups)]; len(rows.Cols) > 0 {
+		rows.Weights = ones[:len(rows.Groups)]
+		if len(rows.Cols) > 0 {
 			rows.Values = expr.Column(rows.Cols[0])
 		}
 		s.inner.Add(d, rows)
 	})
+	s.seen = hashtab.Seen{}
+	s.ascending.release()
+	s.account.Hold(0)
 	return s.inner.Results(d)
 }

@@ -73,6 +73,9 @@ func comparison(less, same, greater id) kernel {
 	results := [4]id{same, less, greater}
 	return func(in []Vector, out []id) bool {
 		left, right, done := in[0], in[1], true
+		if compareOrdered(&left, &right, &results, out) {
+			return true
+		}
 		for row := range out {
 			a, b := left.ID(row), right.ID(row)
 			if OrderedByID(a, b) {
@@ -83,6 +86,22 @@ func comparison(less, same, greater id) kernel {
 		}
 		return done
 	}
+}
+
+// compareOrdered compares all rows without a branch, and reports whether they were all ordered by their IDs.
+func compareOrdered(left, right *Vector, results *[4]id, out []id) bool {
+	first := left.ID(0)
+	if !OrderedByID(first, right.ID(0)) {
+		return false
+	}
+	var differing id
+	as, aMask, bs, bMask := left.ids, left.mask, right.ids, right.mask
+	for row := range out {
+		a, b := as[row&aMask], bs[row&bMask]
+		out[row] = results[((a-b)>>63|(b-a)>>63<<1)&3]
+		differing |= (a ^ first) | (b ^ first)
+	}
+	return differing.Tag() == 0
 }
 
 func compare(a, b id, results *[4]id) id {
@@ -164,6 +183,9 @@ func areIntegers(a, b id) bool {
 func addition(sign int64) kernel {
 	return func(in []Vector, out []id) bool {
 		left, right := in[0], in[1]
+		if addIntegers(&left, &right, id(sign), out) {
+			return true
+		}
 		for row := range out {
 			out[row] = pending
 			if a, b := left.ID(row), right.ID(row); areIntegers(a, b) {
@@ -172,6 +194,22 @@ func addition(sign int64) kernel {
 		}
 		return settled(out)
 	}
+}
+
+var zero = integer(0)
+
+// addIntegers adds the IDs themselves, which rise as their integers do. It reports whether all operands and results
+// were inline integers. An overflow shows as a result with another tag.
+func addIntegers(left, right *Vector, sign id, out []id) bool {
+	var differing id
+	as, aMask, bs, bMask := left.ids, left.mask, right.ids, right.mask
+	for row := range out {
+		a, b := as[row&aMask], bs[row&bMask]
+		sum := a + sign*(b-zero)
+		out[row] = sum
+		differing |= (a ^ zero) | (b ^ zero) | (sum ^ zero)
+	}
+	return differing.Tag() == 0
 }
 
 func multiply(in []Vector, out []id) bool {

@@ -37,10 +37,9 @@ type memo struct {
 const (
 	// memoAfter is how many rows an expression sees before it is worth a memo.
 	memoAfter = 256
-	// A memo goes if fewer than one in memoRarestHit of its first memoTrial rows were hits. With values in random
-	// order, that means that there are too many for it to hold.
-	memoTrial, memoRarestHit = 8192, 64
-	// memoBytes bounds what one memo keeps. It is then emptied, or goes if most rows were misses.
+	// memoTrial is the number of rows from which its hits are judged.
+	memoTrial = 4096
+	// memoBytes bounds what one memo keeps. It is then emptied.
 	memoBytes = 8 << 20
 	// The bytes of a key with its result, and of a computed value without its text.
 	bytesOfKey, bytesOfValue = 48, 96
@@ -65,13 +64,21 @@ func (m *memo) eval(b *batch.Batch) Vector {
 	result := m.recall(numbers)
 
 	switch {
-	case m.rows >= memoTrial && m.hits*memoRarestHit < m.rows, m.bytes > memoBytes && 2*m.hits < m.rows:
+	case m.rows >= memoTrial && m.hits < m.fewestHits():
+		m.keys.Release()
 		m.off, m.keys, m.ids, m.values = true, nil, nil, nil
 	case m.bytes > memoBytes:
 		m.keys.Reset()
 		m.rows, m.hits, m.bytes, m.ids, m.values = memoAfter, 0, 0, m.ids[:0], nil
 	}
 	return result
+}
+
+// fewestHits returns the hits that are to be expected by now if the inputs are few enough to keep, and come in random
+// order. With fewer, the memo does not pay. The first n draws from d values repeat one about n²/2d times.
+func (m *memo) fewestHits() int {
+	const mostKept = memoBytes / bytesOfKey
+	return min(m.rows/2, m.rows/2*m.rows/mostKept)
 }
 
 // learn evaluates the keys from a number on.

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/internal/base/huge"
@@ -50,9 +51,10 @@ func mix(x uint64) uint64 {
 // Hash hashes the key in a row of cols, starting from a salt.
 func Hash(hash uint64, cols [][]id, row int) uint64 {
 	for _, col := range cols {
-		hash = mix(hash ^ uint64(col[row]))
+		hash = (hash ^ uint64(col[row]) ^ seed) * 0x9e3779b97f4a7c15
+		hash ^= hash >> 32
 	}
-	return hash
+	return hash * 0xd6e8feb86659fd93
 }
 
 // NewKeys returns an empty table for keys of a width, with room for some.
@@ -96,7 +98,7 @@ func (k *Keys) resize(room int) {
 		return
 	}
 	size := bits.Len(uint(2*max(room, 4) - 1))
-	slots, shift := huge.Make[slot](1<<size), uint(64-size)
+	slots, shift := newSlots(size), uint(64-size)
 	for old := range slices.Chunk(k.slots, chunk) {
 		if stopped() {
 			return
@@ -116,7 +118,47 @@ func (k *Keys) resize(room int) {
 			return
 		}
 	}
+	freeSlots(k.slots)
 	k.slots, k.shift = slots, shift
+}
+
+// The arrays of slots that are used again have from 2^fewestPooled to 2^mostPooled of them. Memory that a process
+// touches for the first time costs many times more than filling it does.
+const fewestPooled, mostPooled = 9, 20
+
+var slotPools [mostPooled + 1]sync.Pool
+
+// newSlots returns 2^size free slots.
+func newSlots(size int) []slot {
+	if size < fewestPooled {
+		return make([]slot, 1<<size)
+	}
+	var slots []slot
+	if size <= mostPooled {
+		if used, ok := slotPools[size].Get().(*[]slot); ok {
+			slots = *used
+		}
+	}
+	if slots == nil {
+		slots = huge.Make[slot](1 << size)
+	}
+	// A new page that is read before it is written faults twice.
+	if size <= mostPooled {
+		clear(slots)
+	}
+	return slots
+}
+
+func freeSlots(slots []slot) {
+	if size := bits.Len(uint(len(slots))) - 1; size >= fewestPooled && size <= mostPooled {
+		slotPools[size].Put(&slots)
+	}
+}
+
+// Release gives back most of the table's memory. Only Cols and Len can be used afterwards.
+func (k *Keys) Release() {
+	freeSlots(k.slots)
+	k.slots = nil
 }
 
 func (k *Keys) holds(number int32, cols [][]id, row int) bool {

@@ -130,5 +130,6 @@ func (s *Set) Drain(use Use) error {
 // Close frees the set. It can be called again.
 func (s *Set) Close() {
 	s.spilled.Close()
+	s.table.Release()
 	s.account.Hold(0)
 }

@@ -55,7 +55,7 @@ func (p *planner) closure(n *logical.Node, in stream, g goal) stream {
 	}
 	forward := p.step(step, op.StepFrom, op.StepTo, graph)
 	op.Step = forward.node
-	if shares && op.Bound && from.IsVar() && to.IsVar() {
+	if shares && op.Bound {
 		op.Back = p.step(step, op.StepTo, op.StepFrom, graph).node
 	}
 	reach := min(max(step.Size, 1), mostReached)
