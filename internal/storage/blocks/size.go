@@ -104,8 +104,10 @@ func (r *Run) Distinct(s Span, column int) (float64, error) {
 	if s.Len() == 0 {
 		return 0, nil
 	}
-	const samples = 4
 	first, last := r.BlockAt(s.From), r.BlockAt(s.To-1)
+	// A long span is more likely to differ from part to part, and is worth more samples.
+	const fewestSamples, mostSamples, blocksForEachSample = 4, 16, 512
+	samples := min(max((last-first)/blocksForEachSample, fewestSamples), mostSamples)
 	var positions, changes float64
 	for i := first + (last-first)/samples/2; i <= last; i += (last-first)/samples + 1 {
 		b, err := r.Block(i)

@@ -1,6 +1,9 @@
 package joinorder
 
 import (
+	"math"
+
+	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/optimizer/internal/cost"
 )
@@ -58,6 +61,9 @@ func (s *search) advance(p *partial, i int) (a addition) {
 			continue
 		}
 		selectivity := s.selectivity(p.done, i, position)
+		if position == index.Graph && a.keyCount > 0 {
+			selectivity = s.sameGraph(p.done, i, selectivity)
+		}
 		fanout *= selectivity
 		a.hit = min(a.hit, selectivity*pattern.Distinct[position])
 		a.groups = min(a.groups*pattern.Distinct[position], pattern.Count)
@@ -71,6 +77,19 @@ func (s *search) advance(p *partial, i int) (a addition) {
 	a.hit = min(a.hit, fanout)
 	a.tests = s.filtered(p, before, p.rows*fanout, false)
 	return a
+}
+
+// sameGraph corrects the selectivity of the graph of pattern i, when the pattern is joined on another variable too.
+// The two are far from independent. What is said about one subject tends to be in one graph, and what it links to
+// is more often there than chance would have it.
+func (s *search) sameGraph(done plan.Set, i int, independent float64) float64 {
+	subject := s.Patterns[i].Slots[index.Subject]
+	for k := range s.others[i][index.Subject].Intersect(done).All() {
+		if s.Patterns[k].Slots[index.Subject] == subject {
+			return 1
+		}
+	}
+	return math.Sqrt(independent)
 }
 
 // filtered sets the rows of p from those that its join gives, and returns the cost of its conditions.

@@ -136,6 +136,8 @@ func (b *joinBuilder) access(pattern *logical.Pattern, wanted reading) plan.Acce
 	}
 	if roles[index.Graph] == plan.Key && !bound[index.Subject] && roles[index.Object] != plan.Key {
 		bound[index.Predicate], bound[index.Object] = false, false // each graph by itself, instead of all for each probe
+	} else if roles[index.Graph] == plan.Key && wanted.reads >= tuning.MaxBatchRows && hasNoHub(pattern, roles) {
+		bound[index.Graph], ranks[index.Graph] = false, 0
 	}
 
 	order := src.Order(bound, ranks)
@@ -162,6 +164,21 @@ func (b *joinBuilder) access(pattern *logical.Pattern, wanted reading) plan.Acce
 		}
 	}
 	return a
+}
+
+// hasNoHub reports whether a pattern is searched by subject, and no subject has much more than a block of matches.
+// Many probes are then faster in PSOG, where the matches lie together and each is tested for its graph, than in GSPO.
+func hasNoHub(pattern *logical.Pattern, roles [4]plan.Role) bool {
+	if roles[index.Subject] != plan.Key || roles[index.Predicate] != plan.Constant {
+		return false
+	}
+	r := pattern.Source().Open(index.PSOG, pattern.Count)
+	for i := r.Run.BlockAt(r.Span.From) + 1; i+2 < r.Run.Blocks() && r.Run.Start(i+2) < r.Span.To; i++ {
+		if r.Run.Bound(i).Shares(r.Run.Bound(i+2), 2) {
+			return false
+		}
+	}
+	return true
 }
 
 // rolesOf returns what is done with each position of a pattern.

@@ -1,8 +1,6 @@
 package source
 
 import (
-	"slices"
-
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
@@ -14,7 +12,7 @@ import (
 // These are nanoseconds.
 const (
 	costTestedRow   = 1    // of testing a row of GSPO for the pattern's constants
-	costSortedRow   = 60   // of keeping and sorting a match
+	costSortedRow   = 30   // of keeping and sorting a match
 	costMixedBlock  = 1000 // of taking a graph's rows from a block that it shares, which is cached part of the time
 	bytesOfAMatch   = 128  // in memory, in two orders
 	rowsInMostBlock = blocks.MaxRows / 2
@@ -61,14 +59,7 @@ func (s *Source) appendMatches(subjects, predicates, objects []plan.ID) {
 
 // inMemory returns the rows in memory as a run.
 func (s *Source) inMemory(o index.Order) *blocks.Run {
-	sorted := make([]blocks.Row, len(s.rows))
-	for i := range s.rows {
-		for column, position := range o.Columns() {
-			sorted[i][column] = s.rows[i][position]
-		}
-	}
-	slices.SortFunc(sorted, blocks.Compare)
 	layout := s.layout
 	layout.Width, layout.GraphFirst = 3, false
-	return blocks.InMemory(layout, slices.Compact(sorted))
+	return blocks.InMemory(layout, sortedTriples(s.rows, o))
 }
