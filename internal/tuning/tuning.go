@@ -89,6 +89,8 @@ const (
 	StreamGroups
 	SharedReach
 	Memoize
+	NormalizeConditions
+	StartPaths
 
 	AllRewrites Rewrite = 1<<iota - 1
 )

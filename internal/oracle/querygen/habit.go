@@ -63,6 +63,7 @@ var habits = map[string][]string{
 	},
 	"on numbers": {
 		"?y >= ?x && ?y < ?x + 3", "ABS(?x - ?y) <order> 2", "?x - ?y <order> 1", "1.5 <order> ?y - ?x", "?x <compare> ?y", "?x + 1 = ?y",
+		"?x - ?y = 1", "ABS(?y - ?x) = 1", "?y - 2 <order> ?x && ?x <order> 1.5 + ?y", "!(?x != ?y)", "!(?x < ?y || ?y < ?x)", "?x IN (?y)",
 	},
 	"compare": {"=", "=", "<order>"},
 	"of ?x":   {"?x", "STR(?x)", "?x + 1", "IRI(STR(?x))", "LCASE(STR(?x))", "DATATYPE(?x)", "COALESCE(?x, 1)"},
@@ -99,11 +100,15 @@ var habits = map[string][]string{
 		"STR(?a) = <text>", "STR(?y) = <text>", "<text> = STR(?y)", "isBlank(?a)", "isIRI(?y)", "isLiteral(?y)", "!isLiteral(?y)",
 		"isNumeric(?y)", "!isIRI(?y)", "?y <compare> <term>", "?y IN (<term>, <term>)", "YEAR(?y) <compare> 2020", `LANG(?y) = "en"`,
 		"sameTerm(?y, <term>)", "?y <order> 1 + 1", "(<path>) || (<path>)", "(<path>) && (<path>)", "?a = <node> || ?y = <term>",
+		"!(<path>)", "!(?y <order> <term>)", "DATATYPE(?y) = <datatype>", "xsd:string(?y) = <text>", `LANGMATCHES(LANG(?y), "*")`, "(<path>) = true",
 	},
+	"datatype": {"xsd:string", "xsd:integer", "xsd:boolean", "xsd:date", "xsd:int", ":type", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>"},
 
 	"reach": {
 		"?a <value> ?y FILTER <exists> { ?a <link><repeat> <node> }", "?a <link> ?y FILTER <exists> { ?a <link><repeat> ?y }",
 		"?a <link> ?c . ?a <link><repeat> ?y FILTER(?y = <node>)", "VALUES ?y { <node> } ?a <link> ?c . ?a <link><repeat> ?y",
+		"?a <link><repeat> ?y FILTER(<path>)", "?a (<link>|<value>)<repeat> ?y FILTER(<path>)", "?a <value> ?y FILTER <exists> { ?a <link><repeat> ?b }",
+		"?a <value> ?y FILTER <exists> { ?y <link><repeat> ?b FILTER(STR(?b) = <text>) }", "?a <link> ?c . ?a <link><repeat> ?y . ?y <value> <term>",
 	},
 	"repeat": {"+", "*", "?"},
 

@@ -63,6 +63,12 @@ func (a analysis) allowed(e *plan.Expr) (allowance, bool) {
 			choices[i] = plan.Call(algebra.Equal, e.Args[0], member)
 		}
 		return a.anyOf(choices)
+	case e.Func == algebra.Not && logical.IsInequality(e.Args[0]):
+		// What is not below a number is at least as large, or else NaN, which is not inline.
+		return a.allowed(plan.Call(e.Args[0].Func, e.Args[0].Args[1], e.Args[0].Args[0]))
+	case e.Func == "LANGMATCHES" && e.Args[0].Func == "LANG" && e.Args[0].Args[0].Var == a.v && e.Args[1].ID != 0:
+		languages, _ := a.c.Decoder.Constant(e.Args[1].ID).Text()
+		return allowance{Set: interval.OfTags(dictionary.TagLangString)}, languages != ""
 	case e.Func == algebra.Not:
 		sets, ok := kindTests[e.Args[0].Func]
 		return allowance{sets[1], true}, ok && e.Args[0].Args[0].Var == a.v
@@ -124,10 +130,17 @@ func (a analysis) compared(e *plan.Expr) (allowance, bool) {
 	}
 	value := a.c.Decoder.Constant(constant)
 	switch point := interval.PointOf(value); {
-	case left.Func == "STR" && logical.IsEquality(e) && value.Kind() == xsd.KindString:
+	case (left.Func == "STR" || left.Func == rdf.XSDString) && logical.IsEquality(e) && value.Kind() == xsd.KindString:
 		return allowance{Set: a.spelled(value.Term().Value())}, true
 	case left.Func == "LANG" && logical.IsEquality(e) && value.Kind() == xsd.KindString && value.Term().Value() != "":
 		return allowance{Set: interval.OfTags(dictionary.TagLangString)}, true
+	case left.Func == "DATATYPE" && logical.IsEquality(e) && value.Kind() == xsd.KindIRI:
+		// The empty text is no inline value, so this is the tag of the datatype's stored terms.
+		_, tag := dictionary.Classify(rdf.Typed("", value.Term().Value()))
+		if tag == dictionary.TagOther {
+			return allowance{Set: booleans.Union(interval.OfTags(dictionary.TagLangString))}, true
+		}
+		return allowance{Set: interval.OfTags(tag)}, true
 	case left.Func == "YEAR" && point.Scale == interval.Numbers && math.Abs(point.At) < 1e6:
 		return allowance{Set: interval.Of(interval.Times, inYears(side(e, point)))}, true
 	case left.Func == "" && point.Scale != interval.None:

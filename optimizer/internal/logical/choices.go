@@ -31,7 +31,7 @@ func (c *Condition) Alternatives() (cases []Case) {
 	}
 	var notEarlier []*Condition
 	for _, operand := range operands {
-		if !IsEquality(operand) && operand.Func != algebra.And {
+		if !IsTest(operand) {
 			return nil
 		}
 		one := Case{NotEarlier: slices.Clip(notEarlier)}

@@ -107,6 +107,16 @@ func IsInequality(e *plan.Expr) bool {
 	return IsBelow(e) || e.Func == algebra.Greater || e.Func == algebra.GreaterOrEqual
 }
 
+// IsTest reports whether e is a call whose value is a boolean or an error.
+func IsTest(e *plan.Expr) bool {
+	switch e.Func {
+	case algebra.And, algebra.Or, algebra.Not, algebra.NotEqual, algebra.In, algebra.NotIn,
+		"BOUND", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC", "LANGMATCHES":
+		return true
+	}
+	return IsEquality(e) || IsInequality(e)
+}
+
 // IsBelow reports whether e is < or <=.
 func IsBelow(e *plan.Expr) bool { return e.Func == algebra.Less || e.Func == algebra.LessOrEqual }
 

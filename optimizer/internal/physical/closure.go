@@ -19,6 +19,7 @@ func (p *planner) closure(n *logical.Node, in stream, g goal) stream {
 	if loose := n.Certain.Intersect(in.possible).Minus(in.certain); !loose.IsEmpty() {
 		return splitOn(loose.List()[0], in, func(in stream) stream { return p.closure(n, in, g) })
 	}
+	read := g.need
 	g = g.and(n.Certain)
 	var graph plan.Var
 	if path.Graphs != nil {
@@ -52,6 +53,9 @@ func (p *planner) closure(n *logical.Node, in stream, g goal) stream {
 	op := &plan.Closure{
 		From: from, To: to, Bound: isBound(1 - start), StepFrom: path.StepEnds[start], StepTo: path.StepEnds[1-start], Graph: graph,
 		Reflexive: path.Reflexive, Repeats: path.Repeats, Space: p.Homes[path.StepEnds[0]],
+	}
+	if g.once && !op.Bound && !read.Has(to.Var) && shares {
+		op.Repeats = false // nothing reads where it leads, and it leads somewhere if its first step does
 	}
 	forward := p.step(step, op.StepFrom, op.StepTo, graph)
 	op.Step = forward.node

@@ -88,14 +88,28 @@ func (p *planner) nextOperand(operands []*logical.Node, pending []*logical.Condi
 			next, best = i, u
 		}
 	}
+	if path := operands[next]; path.Kind == logical.Closure && p.c.Uses(tuning.SharedReach) {
+		// A path with both ends bound is searched from both, which costs far less than listing all that one reaches.
+		open := path.Certain.Minus(in.possible)
+		for i, operand := range operands {
+			if operand.Kind != logical.Closure && operand.Certain.Meets(open) && operand.Size <= fewEnds {
+				return i
+			}
+		}
+	}
 	return next
 }
+
+// fewEnds is for how many nodes at its other end a path is tested, instead of being followed.
+const fewEnds = 8
 
 func urgency(operand *logical.Node, pending []*logical.Condition, in stream) int {
 	links := func(c *logical.Condition) bool { return c.Uses.Meets(in.possible) && c.Uses.Meets(operand.Possible) }
 	switch {
 	case operand.Kind == logical.Service && !operand.Mentions.Minus(operand.Possible).Within(in.possible):
 		return -1 // its endpoint is not bound yet
+	case operand.Kind == logical.Table && operand.Size == 1:
+		return 3 // it cannot multiply the rows, and may narrow what follows
 	case operand.Possible.Meets(in.possible):
 		return 2
 	case operand.Kind != logical.Service && slices.ContainsFunc(pending, links):

@@ -14,8 +14,10 @@ import (
 // group plans GROUP BY and its aggregates, in the cheapest of the ways that apply.
 func (p *planner) group(n *logical.Node) stream {
 	whole, inputRows := p.groupWhole(n)
-	// The other ways pay only where joins multiply rows.
-	if !p.c.Settings.Eager && (whole.cost < costlyPlan || !multiplies(whole, inputRows)) {
+	// The other ways pay only where joins multiply rows, or where distinct values could be read from the index as such.
+	isDistinct := func(a plan.Aggregate) bool { return a.Distinct }
+	mayPay := multiplies(whole, inputRows) || len(whole.origin) == 1 && slices.ContainsFunc(n.Op.(*plan.Group).Aggregates, isDistinct)
+	if !p.c.Settings.Eager && (whole.cost < costlyPlan || !mayPay) {
 		return whole
 	}
 	best := whole
@@ -29,16 +31,9 @@ func (p *planner) group(n *logical.Node) stream {
 	return best
 }
 
-// multiplies reports whether so many rows are more than twice as many as the smaller patterns behind s could give,
-// and so must come from fanning out.
+// multiplies reports whether so many rows are more than twice as many as some pattern behind s has.
 func multiplies(s stream, rows float64) bool {
-	smaller := 0
-	for _, pattern := range s.origin {
-		if 2*pattern.Rows() < rows {
-			smaller++
-		}
-	}
-	return smaller > 0
+	return slices.ContainsFunc(s.origin, func(pattern *logical.Pattern) bool { return 2*pattern.Rows() < rows })
 }
 
 // manyGroups is the number of groups from which their table outgrows the processor's cache.
@@ -72,9 +67,7 @@ func (p *planner) groupWhole(n *logical.Node) (stream, float64) {
 		s = p.prepare(s, c)
 	}
 	groups := max(s.origin.Combinations(p.c, keys, s.rows), 1)
-	if p.c.Uses(tuning.StreamGroups) && (groups >= manyGroups || p.c.Settings.Eager) {
-		op.Clustered = cluster(s.node, keys)
-	}
+	op.Clustered = p.streamsGroups(s, keys, groups)
 	return s.unordered(&op, groups, s.rows*each), s.rows
 }
 
@@ -108,6 +101,11 @@ func (p *planner) keysWithManyValues(input *logical.Node, keys plan.Set) (many p
 		}
 	}
 	return many
+}
+
+// streamsGroups reports whether so many groups of s are to be given share by share, and prepares its scan for that.
+func (p *planner) streamsGroups(s stream, keys plan.Set, groups float64) bool {
+	return p.c.Uses(tuning.StreamGroups) && (groups >= manyGroups || p.c.Settings.Eager) && cluster(s.node, keys)
 }
 
 // cluster reports whether a chain streams from a scan in the order of one of some keys. If so, it has that scan

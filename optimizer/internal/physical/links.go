@@ -55,13 +55,34 @@ func (p *planner) linksBetween(conditions []*logical.Condition, ours, theirs pla
 			case of(theirs, left) && of(ours, right) && logical.IsEquality(e):
 				l.theirs, l.ours = append(l.theirs, left), append(l.ours, right)
 			case of(theirs, left) && of(ours, right):
-				l.limit(left, plan.Limit{Expr: right, IsLow: !logical.IsBelow(e)})
-			case logical.IsInequality(e) && right.ID != 0:
+				// x + 2 < y limits x itself, so that it can make a band with another limit on x.
+				value, added := p.withoutOffset(left)
+				l.limit(value, plan.Limit{Expr: right, Offset: -added, IsLow: !logical.IsBelow(e)})
+			case right.ID != 0:
 				p.linkByDifference(&l, e, func(a, b *plan.Expr) bool { return of(theirs, a) && of(ours, b) })
 			}
 		}
 	}
 	return l
+}
+
+// withoutOffset splits an expression that adds or subtracts a constant number.
+func (p *planner) withoutOffset(e *plan.Expr) (value *plan.Expr, added float64) {
+	if e.Func != algebra.Plus && e.Func != algebra.Subtract || len(e.Args) != 2 {
+		return e, 0
+	}
+	value, constant := e.Args[0], e.Args[1]
+	if e.Func == algebra.Plus && value.ID != 0 {
+		value, constant = constant, value
+	}
+	switch point := interval.PointOf(p.c.Decoder.Constant(constant.ID)); {
+	case point.Scale != interval.Numbers:
+		return e, 0
+	case e.Func == algebra.Subtract:
+		return value, -point.At
+	default:
+		return value, point.At
+	}
 }
 
 // linkByDifference adds the limits of a comparison between a constant and a - b or ABS(a - b).
@@ -80,9 +101,12 @@ func (p *planner) linkByDifference(l *links, e *plan.Expr, areTheirsAndOurs func
 	}
 	switch {
 	case !areTheirsAndOurs(theirs, ours):
+	case !isAbsolute && logical.IsEquality(e):
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset, IsLow: true})
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset})
 	case !isAbsolute:
 		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset, IsLow: isLow})
-	case logical.IsBelow(e):
+	case logical.IsBelow(e) || logical.IsEquality(e):
 		l.limit(theirs, plan.Limit{Expr: ours, Offset: -constant.At, IsLow: true})
 		l.limit(theirs, plan.Limit{Expr: ours, Offset: constant.At})
 	}

@@ -33,6 +33,12 @@ func (b *joinBuilder) scan(step *joinorder.Step, pattern *logical.Pattern) {
 	if pattern.Bounds != nil && step.First == pattern.Bounds.Position {
 		b.keepToBounds(step, pattern, &wanted)
 	}
+	// The search has no figure for the distinct pairs of two columns out of three.
+	if read := pattern.Vars.Intersect(wanted.need); len(b.patterns) == 1 && read.Len() == 2 && pattern.Vars.Len() > 2 && pattern.Rows() >= manyGroups {
+		share := stats.Origin{pattern}.Combinations(b.c, read, pattern.Rows()) / pattern.Rows()
+		step.Joined *= share
+		step.Rows *= share
+	}
 	b.stream = b.stream.then(&plan.Match{Access: b.access(pattern, wanted)}, step.Joined, step.Cost)
 }
 

@@ -14,9 +14,7 @@ func (p *planner) modifier(n *logical.Node, g goal) stream {
 	var s stream
 	switch op := n.Op.(type) {
 	case *plan.Distinct:
-		vars := plan.SetOf(op.Vars...)
-		s = p.plan(input, unit(), goal{need: vars, once: true})
-		s = s.then(op, s.origin.Combinations(p.c, vars, s.rows), s.rows*cost.Group)
+		s = p.distinct(input, op, g)
 	case *plan.Slice:
 		s = p.slice(input, op, g)
 	case *plan.Sort:
@@ -28,6 +26,22 @@ func (p *planner) modifier(n *logical.Node, g goal) stream {
 	}
 	s.certain, s.possible, s.computed = n.Certain, n.Possible, plan.Set{}
 	return s
+}
+
+// distinct plans DISTINCT. Many rows in the order of one of its variables are grouped instead, which needs no table
+// of all that have been seen.
+func (p *planner) distinct(input *logical.Node, op *plan.Distinct, g goal) stream {
+	vars := plan.SetOf(op.Vars...)
+	below, mayStream := goal{need: vars, once: true}, !op.Ordered && g.limit == 0
+	if mayStream {
+		below.groupedBy = p.keysWithManyValues(input, vars)
+	}
+	s := p.plan(input, unit(), below)
+	rows := s.origin.Combinations(p.c, vars, s.rows)
+	if mayStream && p.streamsGroups(s, vars, rows) {
+		return s.unordered(&plan.Group{Keys: op.Vars, Clustered: true}, rows, s.rows*cost.Group)
+	}
+	return s.then(op, rows, s.rows*cost.Group)
 }
 
 func (p *planner) slice(input *logical.Node, op *plan.Slice, g goal) stream {

@@ -46,8 +46,24 @@ func (r *resolver) triple(s, p, o plan.Slot) *logical.Node {
 	return logical.NewConjunction([]*logical.Pattern{r.pattern(s, p, o)}, nil)
 }
 
-// sizeOfAReach is taken for the size of a path with a constant end, since nothing tells how far it leads.
-const sizeOfAReach = 100
+const (
+	// usualReach is taken for the size of a path with a constant end in a hierarchy or a chain.
+	usualReach = 100
+	// denseFanout is the number of steps into and out of each node from which a path is taken to reach all nodes.
+	denseFanout = 3
+)
+
+// reachOf estimates how many nodes a repeated step reaches from a constant.
+func reachOf(step *logical.Node) float64 {
+	if len(step.Patterns) != 1 || step.Patterns[0].Source() == nil {
+		return usualReach
+	}
+	spread := step.Patterns[0].Source().Spread()
+	if nodes := max(spread.Subjects, spread.Objects); spread.Rows >= denseFanout*nodes {
+		return max(nodes, usualReach)
+	}
+	return usualReach
+}
 
 func (r *resolver) closure(subject plan.Slot, step algebra.Path, object plan.Slot, reflexive, repeats bool) *logical.Node {
 	from, to := r.hidden(".from"), r.hidden(".to")
@@ -55,7 +71,10 @@ func (r *resolver) closure(subject plan.Slot, step algebra.Path, object plan.Slo
 	if r.graph.IsVar() {
 		path.Graphs = r.graphs()
 	}
-	n := &logical.Node{Kind: logical.Closure, Path: path, Children: []*logical.Node{r.path(from, step, to)}, Size: sizeOfAReach}
+	n := &logical.Node{Kind: logical.Closure, Path: path, Children: []*logical.Node{r.path(from, step, to)}, Size: usualReach}
+	if repeats {
+		n.Size = reachOf(n.Children[0])
+	}
 	if subject.IsVar() && object.IsVar() {
 		n.Size = logical.UnknownSize / 8
 		if reflexive {

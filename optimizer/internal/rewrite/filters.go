@@ -200,6 +200,7 @@ func calls(e *plan.Expr) (n int) {
 
 // narrows reports whether a condition compares different variables, or a function that has bounds with a constant.
 func narrows(e *plan.Expr) bool {
+	e = normal(e)
 	if e.Func == algebra.Or || e.Func == algebra.And {
 		return !slices.ContainsFunc(e.Args, func(arg *plan.Expr) bool { return !narrows(arg) })
 	}

@@ -21,9 +21,11 @@ type pass struct {
 
 // passes lists the rewrites in the order in which they run. Some come twice, since those between give them new work.
 var passes = []pass{
+	{tuning.NormalizeConditions, normalize},
 	{tuning.HoistOptionals, hoistOptionals},
 	{tuning.PushFilters, pushFilters},
 	{tuning.FoldConstants, foldConstants},
+	{tuning.NormalizeConditions, normalize},
 	{tuning.SimplifyOptionals, simplifyOptionals},
 	{tuning.HoistOptionals, hoistOptionals},
 	{tuning.PushFilters, pushFilters},
@@ -32,6 +34,7 @@ var passes = []pass{
 	{tuning.HoistOptionals, hoistOptionals},
 	{tuning.PushEqualities, pushEqualities},
 	{tuning.PushRanges, pushRanges},
+	{tuning.StartPaths, startPaths},
 	{tuning.DriveByExists, driveByExists},
 }
 

@@ -1,0 +1,71 @@
+package rewrite
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/optimizer/internal/logical"
+	"github.com/sluicedb/sluice/optimizer/internal/planning"
+)
+
+// normalize gives conditions the one spelling that later passes look for. It splits them at &&, moves ! inwards,
+// and turns IN with one member into =.
+func normalize(_ *planning.Context, n *logical.Node) *logical.Node {
+	if len(n.Conditions) == 0 || n.Kind == logical.Modifier || n.Kind == logical.Extend {
+		return n
+	}
+	var conditions []*logical.Condition
+	for _, c := range n.Conditions {
+		e := c.Expr
+		if c.Plain() {
+			e = normal(e)
+		}
+		if !c.Plain() || e == c.Expr && e.Func != algebra.And {
+			conditions = append(conditions, c)
+			continue
+		}
+		for _, conjunct := range logical.Operands(e, algebra.And) {
+			conditions = append(conditions, c.WithExpr(conjunct))
+		}
+	}
+	if slices.Equal(conditions, n.Conditions) {
+		return n
+	}
+	return withConditions(n, conditions)
+}
+
+// normal returns an expression with the same effective boolean value as e, or e itself.
+func normal(e *plan.Expr) *plan.Expr {
+	switch {
+	case e.Func == algebra.And || e.Func == algebra.Or:
+		return logical.MapArgs(e, normal)
+	case e.Func == algebra.In && len(e.Args) == 2:
+		return plan.Call(algebra.Equal, e.Args...)
+	case e.Func == algebra.Equal && e.Args[1].ID == dictionary.True && logical.IsTest(e.Args[0]):
+		return normal(e.Args[0])
+	case e.Func == algebra.Not:
+		return cmp.Or(negated(e.Args[0]), e)
+	}
+	return e
+}
+
+// negated returns the normal form of !e, or nil if that is all there is to say. !(a < b) is not a >= b, because of NaN.
+func negated(e *plan.Expr) *plan.Expr {
+	not := func(arg *plan.Expr) *plan.Expr { return normal(plan.Call(algebra.Not, arg)) }
+	switch e.Func {
+	case algebra.Not:
+		return normal(e.Args[0])
+	case algebra.NotEqual:
+		return plan.Call(algebra.Equal, e.Args...)
+	case algebra.NotIn:
+		return normal(plan.Call(algebra.In, e.Args...))
+	case algebra.And:
+		return plan.Call(algebra.Or, logical.MapArgs(e, not).Args...)
+	case algebra.Or:
+		return plan.Call(algebra.And, logical.MapArgs(e, not).Args...)
+	}
+	return nil
+}
