@@ -12,8 +12,9 @@ import (
 // ascendingPairs is a set of pairs of value and group that needs no hash table, because the values of each group come
 // in ascending order. A value is then new if it is above its group's last one.
 type ascendingPairs struct {
-	last   []id // for each group, one more than its last value
-	chunks []*chunk
+	last      []id // for each group, one more than its last value
+	chunks    []*chunk
+	stretches []stretch // the pairs, as they were added
 	// interleaved tells that the lists of several workers have been put together, and may share pairs.
 	interleaved bool
 }
@@ -27,10 +28,10 @@ type chunk struct {
 var chunks = sync.Pool{New: func() any { return new(chunk) }}
 
 // bytesOfPair includes the memory for sorting it.
-const bytesOfPair = 48
+const bytesOfPair, bytesOfStretch = 48, 64
 
 func (a *ascendingPairs) bytes() int64 {
-	return int64(len(a.chunks))*batch.Max*bytesOfPair + 8*int64(len(a.last))
+	return int64(len(a.chunks))*batch.Max*bytesOfPair + bytesOfStretch*int64(len(a.stretches)) + 8*int64(len(a.last))
 }
 
 func (a *ascendingPairs) release() {
@@ -54,6 +55,8 @@ func (a *ascendingPairs) open() *chunk {
 func (a *ascendingPairs) add(values []id, groups []int32, groupCount int) (taken int) {
 	a.last = grow(a.last, groupCount)
 	c := a.open()
+	start := c.n
+	defer func() { a.note(c, start) }()
 	for row, group := range groups {
 		value, last := values[row], a.last[group]
 		if value+1 < last {
@@ -63,12 +66,20 @@ func (a *ascendingPairs) add(values []id, groups []int32, groupCount int) (taken
 			continue
 		}
 		if c.n == batch.Max {
-			c = a.open()
+			a.note(c, start)
+			c, start = a.open(), 0
 		}
 		a.last[group], c.values[c.n], c.groups[c.n] = value+1, value, group
 		c.n++
 	}
 	return len(groups)
+}
+
+// note makes a stretch of the last pairs of a chunk.
+func (a *ascendingPairs) note(c *chunk, start int) {
+	if values := c.values[start:c.n]; len(values) > 0 {
+		a.stretches = append(a.stretches, stretch{values, c.groups[start:c.n], slices.Min(values), slices.Max(values)})
+	}
 }
 
 // absorb takes over the pairs of another worker, whose group i is group[i] here.
@@ -84,7 +95,7 @@ func (a *ascendingPairs) absorb(other *ascendingPairs, group []int32, groupCount
 			c.groups[i] = group[theirs]
 		}
 	}
-	a.chunks = append(a.chunks, other.chunks...)
+	a.chunks, a.stretches = append(a.chunks, other.chunks...), append(a.stretches, other.stretches...)
 	*other = ascendingPairs{}
 }
 
@@ -111,25 +122,19 @@ func (a *ascendingPairs) removeRepeats(interrupted func() error) error {
 	old, groupCount := *a, len(a.last)
 	defer old.release()
 	*a = ascendingPairs{}
-	var stretches []stretch
-	for _, c := range old.chunks {
-		if c.n > 0 {
-			stretches = append(stretches, stretch{c, slices.Min(c.values[:c.n]), slices.Max(c.values[:c.n])})
-		}
-	}
+	stretches := old.stretches
 	slices.SortFunc(stretches, func(x, y stretch) int { return cmp.Compare(x.low, y.low) })
 	sorter := &radix.Sorter{Stop: func() bool { return interrupted() != nil }}
 	var values []id
 	var groups, order, gathered []int32
 	var gatheredValues []id
 	for len(stretches) > 0 {
-		// The chunks whose ranges of values overlap are sorted together. Where the values are what the scan is
+		// The stretches whose ranges of values overlap are sorted together. Where the values are what the scan is
 		// ordered by, those are few.
 		values, groups = values[:0], groups[:0]
 		for high := stretches[0].low + 1; len(stretches) > 0 && stretches[0].low < high; stretches = stretches[1:] {
-			c := stretches[0].chunk
 			high = max(high, stretches[0].high)
-			values, groups = append(values, c.values[:c.n]...), append(groups, c.groups[:c.n]...)
+			values, groups = append(values, stretches[0].values...), append(groups, stretches[0].groups...)
 		}
 		order = radix.Identity(slices.Grow(order[:0], len(values))[:len(values)])
 		if !slices.IsSorted(values) {
@@ -149,8 +154,9 @@ func (a *ascendingPairs) removeRepeats(interrupted func() error) error {
 	return nil
 }
 
-// stretch is a chunk with the range of its values.
+// stretch is the pairs of one batch, with the range of their values.
 type stretch struct {
-	chunk     *chunk
+	values    []id
+	groups    []int32
 	low, high id
 }

@@ -33,8 +33,8 @@ type distinct struct {
 type way uint8
 
 const (
-	inOneGroup way = iota // the values of the only group are in seen
-	ascending             // the values of each group have come in ascending order, as the index gives them
+	ascending  way = iota // the values of each group have come in ascending order, as the index gives them
+	inOneGroup            // the values of the only group are in seen
 	hashed                // they are in pairs
 )
 
@@ -61,7 +61,7 @@ func (s *distinct) Close() {
 
 func (s *distinct) Add(d *decoder, rows *Rows) {
 	if s.way == inOneGroup && s.groups > 1 {
-		s.moveOn(d, ascending)
+		s.moveOn(d, hashed)
 	}
 	switch s.way {
 	case inOneGroup:
@@ -72,7 +72,7 @@ func (s *distinct) Add(d *decoder, rows *Rows) {
 	case ascending:
 		taken := s.ascending.add(rows.Cols[0], rows.Groups, s.groups)
 		if taken < len(rows.Groups) || !s.account.Fits(s.ascending.bytes()) {
-			s.moveOn(d, hashed)
+			s.giveUpOrder(d)
 			s.Add(d, rows)
 		}
 	default:
@@ -87,6 +87,14 @@ func (s *distinct) Add(d *decoder, rows *Rows) {
 func (s *distinct) startHashing() {
 	s.way, s.group = hashed, make([]id, batch.Max)
 	s.pairs = spill.NewSet(s.account.Budget, s.width+1, batch.Max, s.interrupted)
+}
+
+func (s *distinct) giveUpOrder(d *decoder) {
+	if s.groups == 1 {
+		s.moveOn(d, inOneGroup)
+	} else {
+		s.moveOn(d, hashed)
+	}
 }
 
 // moveOn changes to a later way, and adds the pairs so far again.
@@ -134,14 +142,11 @@ func (s *distinct) drain(d *decoder, use func(*Rows)) {
 
 func (s *distinct) Merge(d *decoder, state State, group []int32) {
 	other := state.(*distinct)
-	if s.way == inOneGroup && other.way == ascending {
-		s.moveOn(d, ascending)
-	}
 	if s.way == ascending && other.way == ascending {
 		other.account.Hold(0)
 		s.ascending.absorb(&other.ascending, group, s.groups)
 		if !s.account.Fits(s.ascending.bytes()) {
-			s.moveOn(d, hashed)
+			s.giveUpOrder(d)
 		}
 		return
 	}
