@@ -29,5 +29,5 @@ start_both() {
 
 race() {
 	bench/race "$@" -- "sluice=http://127.0.0.1:$sluice_port/sparql" \
-		"virtuoso=http://127.0.0.1:$virtuoso_port/sparql?default-graph-uri=urn:data"
+		"virtuoso=http://127.0.0.1:$virtuoso_port/sparql?default-graph-uri=urn:data${VIRTUOSO_PARAMETERS:-}"
 }

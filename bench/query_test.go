@@ -31,6 +31,7 @@ var rewriteNames = map[string]tuning.Rewrite{
 	"keys": tuning.PassKeys, "conditions": tuning.ConditionJoins, "choices": tuning.SplitChoices,
 	"expressions": tuning.EarlyExpressions, "split": tuning.SplitAggregates, "aggregates": tuning.EarlyAggregates,
 	"streaming": tuning.StreamGroups, "reach": tuning.SharedReach, "memo": tuning.Memoize,
+	"normalize": tuning.NormalizeConditions, "paths": tuning.StartPaths,
 }
 
 // eachQuery runs a benchmark for each query file, on the store.
