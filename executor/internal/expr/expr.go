@@ -36,6 +36,8 @@ type Env struct {
 	Interrupted func() error
 	// Memoize has costly expressions evaluated once for each distinct input.
 	Memoize bool
+
+	memoized int // the bytes that its memos keep
 }
 
 // Vector is the value of an expression for each row of a batch. An error is Unbound.

@@ -39,8 +39,8 @@ const (
 	memoAfter = 256
 	// memoTrial is the number of rows from which its hits are judged.
 	memoTrial = 4096
-	// memoBytes bounds what one memo keeps. It is then emptied.
-	memoBytes = 8 << 20
+	// memoBytes bounds what the memos of one worker keep together. The one that passes it is emptied.
+	memoBytes = 16 << 20
 	// The bytes of a key with its result, and of a computed value without its text.
 	bytesOfKey, bytesOfValue = 48, 96
 )
@@ -66,10 +66,13 @@ func (m *memo) eval(b *batch.Batch) Vector {
 	switch {
 	case m.rows >= memoTrial && m.hits < m.fewestHits():
 		m.keys.Release()
+		m.grow(-m.bytes)
 		m.off, m.keys, m.ids, m.values = true, nil, nil, nil
-	case m.bytes > memoBytes:
-		m.keys.Reset()
-		m.rows, m.hits, m.bytes, m.ids, m.values = memoAfter, 0, 0, m.ids[:0], nil
+	case m.env.memoized > memoBytes:
+		m.grow(-m.bytes)
+		m.keys.Release()
+		m.keys = hashtab.NewKeys(len(m.vars), 0)
+		m.rows, m.hits, m.ids, m.values = memoAfter, 0, nil, nil
 	}
 	return result
 }
@@ -95,11 +98,16 @@ func (m *memo) learn(first int) {
 		} else if x == computed {
 			text, _ := results.values[row].Text()
 			x, m.values = computed+id(len(m.values)), append(m.values, results.values[row])
-			m.bytes += bytesOfValue + len(text)
+			m.grow(bytesOfValue + len(text))
 		}
 		m.ids = append(m.ids, x)
 	}
-	m.bytes += bytesOfKey * m.fresh.Len
+	m.grow(bytesOfKey * m.fresh.Len)
+}
+
+func (m *memo) grow(bytes int) {
+	m.bytes += bytes
+	m.env.memoized += bytes
 }
 
 func (m *memo) recall(numbers []int32) Vector {
