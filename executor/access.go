@@ -16,6 +16,7 @@ type access struct {
 	outputs []int      // the columns that bind a variable
 	fresh   []plan.Var // those variables, and then Weight if rows are counted
 	tests   []int      // the later columns that must have a given value, which is tested row by row
+	read    []int      // the columns whose values are needed, beside the search
 }
 
 func newAccess(of *plan.Access) *access {
@@ -36,6 +37,11 @@ func newAccess(of *plan.Access) *access {
 	if a.depth < a.Run.Width && !a.Once {
 		a.fresh = append(a.fresh, plan.Weight)
 	}
+	for c := a.prefix; c < a.depth; c++ {
+		if a.Cols[c].Role != plan.Skip || a.depth < a.Run.Width {
+			a.read = append(a.read, c)
+		}
+	}
 	return a
 }
 
@@ -47,29 +53,35 @@ func (a *access) onlyCounts() bool { return a.depth == a.prefix && !a.tested() }
 // reader turns rows of an access's blocks into output, for one worker.
 type reader struct {
 	*access
-	out    *output
-	src    [4][]id
-	passed matches // the parts of some ranges that pass the tests
+	out     *output
+	scratch *blocks.Scratch
+	cols    [4][]id // of the block that is being read
+	src     [4][]id // those of them that bind a variable
+	passed  matches // the parts of some ranges that pass the tests
 }
 
-// add extends each matched row of in by the rows of its range in a block.
+// add extends each matched row of in by the rows of its range in a block. There is a range, and they are in order.
 func (r *reader) add(in *batch.Batch, m *matches, b *blocks.Block) error {
-	if r.tested() {
-		return r.addTested(in, m, b)
+	from, to := int(m.from[0]), int(m.to[m.n-1])
+	for _, c := range r.read {
+		r.cols[c] = r.scratch.Col(b, c, from, to)
 	}
-	return r.addPassed(in, m, b)
+	if r.tested() {
+		return r.addTested(in, m)
+	}
+	return r.addPassed(in, m)
 }
 
 // addPassed is add for rows that need no more tests.
-func (r *reader) addPassed(in *batch.Batch, m *matches, b *blocks.Block) error {
+func (r *reader) addPassed(in *batch.Batch, m *matches) error {
 	switch {
 	case len(r.outputs) == 0:
 		return r.out.addCounts(in, m)
 	case r.depth < r.Run.Width:
-		return r.addGroups(in, m, b)
+		return r.addGroups(in, m)
 	}
 	for i, c := range r.outputs {
-		r.src[i] = b.Cols[c]
+		r.src[i] = r.cols[c]
 	}
 	return r.out.addRanges(in, m, r.src[:len(r.outputs)])
 }
@@ -81,14 +93,15 @@ func (r *reader) addRange(in *batch.Batch, row int, b *blocks.Block, from, to in
 }
 
 // addGroups gives one row for each run of rows that agree up to the last output.
-func (r *reader) addGroups(in *batch.Batch, m *matches, b *blocks.Block) error {
+func (r *reader) addGroups(in *batch.Batch, m *matches) error {
 	for k, row := range m.rows[:m.n] {
 		for from, to := int(m.from[k]), int(m.to[k]); from < to; {
+			var first blocks.Row
 			end := to
 			for c := r.prefix; c < r.depth; c++ {
-				end = blocks.Gallop(b.Cols[c][:end], from+1, b.Cols[c][from]+1)
+				first[c] = r.cols[c][from]
+				end = blocks.Gallop(r.cols[c][:end], from+1, first[c]+1)
 			}
-			first := b.Row(from)
 			if err := r.addRow(in, row, &first, end-from); err != nil {
 				return err
 			}
@@ -110,7 +123,7 @@ func (r *reader) addRow(in *batch.Batch, row int32, found *blocks.Row, times int
 }
 
 // addTested is add for rows that must pass the tests. Each row that does becomes a range of its own.
-func (r *reader) addTested(in *batch.Batch, m *matches, b *blocks.Block) error {
+func (r *reader) addTested(in *batch.Batch, m *matches) error {
 	passed := &r.passed
 	if passed.rows == nil {
 		*passed, _ = r.out.w.newMatches()
@@ -118,27 +131,27 @@ func (r *reader) addTested(in *batch.Batch, m *matches, b *blocks.Block) error {
 	passed.n = 0
 	for k, row := range m.rows[:m.n] {
 		for i := m.from[k]; i < m.to[k]; i++ {
-			if !r.passes(b, i, in, row) {
+			if !r.passes(i, in, row) {
 				continue
 			}
 			passed.rows[passed.n], passed.from[passed.n], passed.to[passed.n] = row, i, i+1
 			passed.n++
 			if passed.n == batch.Max {
-				if err := r.addPassed(in, passed, b); err != nil {
+				if err := r.addPassed(in, passed); err != nil {
 					return err
 				}
 				passed.n = 0
 			}
 		}
 	}
-	if err := r.addPassed(in, passed, b); err != nil {
+	if err := r.addPassed(in, passed); err != nil {
 		return err
 	}
 	return r.out.w.interrupted()
 }
 
-// passes reports whether row i of a block agrees with a row of in, in the columns that were not searched for.
-func (r *reader) passes(b *blocks.Block, i int32, in *batch.Batch, row int32) bool {
+// passes reports whether row i of the block agrees with a row of in, in the columns that were not searched for.
+func (r *reader) passes(i int32, in *batch.Batch, row int32) bool {
 	for _, c := range r.tests {
 		col := &r.Cols[c]
 		want := col.ID
@@ -146,9 +159,9 @@ func (r *reader) passes(b *blocks.Block, i int32, in *batch.Batch, row int32) bo
 		case plan.Key:
 			want = in.Col(col.Var)[row]
 		case plan.Repeat:
-			want = b.Cols[r.outputs[slices.Index(r.fresh, col.Var)]][i]
+			want = r.cols[r.outputs[slices.Index(r.fresh, col.Var)]][i]
 		}
-		if b.Cols[c][i] != want {
+		if r.cols[c][i] != want {
 			return false
 		}
 	}

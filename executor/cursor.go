@@ -7,13 +7,14 @@ type cursor struct {
 	run        *blocks.Run
 	first, end int
 	block      int
+	unpacker   *blocks.Scratch
 	joined     []id // a list that spans blocks
 }
 
 // newCursor returns a cursor on the blocks of a span, which is not empty.
-func newCursor(run *blocks.Run, s blocks.Span) cursor {
+func (w *worker) newCursor(run *blocks.Run, s blocks.Span) cursor {
 	first := run.BlockAt(s.From)
-	return cursor{run: run, first: first, end: run.BlockAt(s.To-1) + 1, block: first}
+	return cursor{run: run, first: first, end: run.BlockAt(s.To-1) + 1, block: first, unpacker: w.newScratch()}
 }
 
 // seek moves to the block in which a row belongs.
@@ -39,12 +40,16 @@ func (c *cursor) list(first, second id) ([]id, error) {
 		if err != nil {
 			return nil, err
 		}
-		from, to := b.Narrow(&key, 2)
+		var list []id
+		if from, to := c.unpacker.Narrow(b, &key, 2); from < to {
+			list = c.unpacker.Col(b, 2, from, to)[from:to]
+		}
 		more := c.continues(&key, 2)
 		if !more && len(c.joined) == 0 {
-			return b.Cols[2][from:to], nil
+			return list, nil
 		}
-		if c.joined = append(c.joined, b.Cols[2][from:to]...); !more {
+		c.joined = append(c.joined, list...)
+		if !more {
 			return c.joined, nil
 		}
 	}

@@ -30,7 +30,7 @@ func (x *Execution) intersection(n *plan.Node, op *plan.Intersect) step {
 		s.live, s.kept = w.Indexes()
 		for i := range op.Arms {
 			arm := &op.Arms[i]
-			s.arms[i] = listArm{key: arm.Cols[1].Var, predicate: arm.Cols[0].ID, cursor: newCursor(arm.Run, arm.Spans[0]), get: tables[i]}
+			s.arms[i] = listArm{key: arm.Cols[1].Var, predicate: arm.Cols[0].ID, cursor: w.newCursor(arm.Run, arm.Spans[0]), get: tables[i]}
 			s.arms[i].numbers, _ = w.Indexes()
 		}
 		s.keys = w.IDs()

@@ -24,10 +24,11 @@ func match(n *plan.Node, of *plan.Access) step {
 	return func(w *worker, next sink) sink {
 		l := &lookup{w: w, keyVars: keys}
 		l.access, l.out = a, w.newOutput(n.Out, a.fresh, next)
+		l.cursor = w.newCursor(a.Run, a.Spans[0])
+		l.scratch = l.unpacker
 		if len(keys) == 0 {
 			return l.cross
 		}
-		l.cursor = newCursor(a.Run, a.Spans[0])
 		l.found, l.order = w.newMatches()
 		return l.push
 	}
@@ -168,20 +169,21 @@ func (l *lookup) search(in *batch.Batch, key blocks.Row, values []id, offset int
 func (l *lookup) matchBlock(b *blocks.Block, key *blocks.Row, values []id) {
 	m, last := &l.found, l.prefix-1
 	m.n = 0
-	from, to := b.Narrow(key, last)
+	from, to := l.scratch.Narrow(b, key, last)
 	switch {
 	case from == to:
-	case last == b.Lead:
+	case last == b.Lead && b.Keys != nil:
 		m.n = intersect(values, b.Keys, 0, m.rows, m.from)
 		for k, at := range m.from[:m.n] {
 			m.from[k], m.to[k] = int32(b.Starts[at]), int32(b.Starts[at+1])
 		}
 	default:
-		col := b.Cols[last][:to]
+		col := l.scratch.Col(b, last, from, to)[:to]
 		m.n = intersect(values, col, from, m.rows, m.from)
 		for k, at := range m.from[:m.n] {
-			if m.to[k] = at + 1; l.prefix < l.Run.Width {
-				m.to[k] = int32(blocks.Gallop(col, int(at)+1, col[at]+1))
+			m.to[k] = at + 1
+			if int(at)+1 < len(col) && col[at+1] == col[at] {
+				m.to[k] = int32(blocks.Gallop(col, int(at)+2, col[at]+1))
 			}
 		}
 	}

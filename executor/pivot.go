@@ -24,7 +24,7 @@ func pivot(n *plan.Node, op *plan.Pivot) step {
 		fresh = append(fresh, plan.Weight)
 	}
 	return func(w *worker, next sink) sink {
-		p := &pivotScan{op: op, out: w.newOutput(n.Out, fresh, next), cursor: newCursor(op.Run, blocks.Span{To: op.Run.Len()})}
+		p := &pivotScan{op: op, out: w.newOutput(n.Out, fresh, next), cursor: w.newCursor(op.Run, blocks.Span{To: op.Run.Len()})}
 		p.lists, p.at = make([][]id, outputs), make([]int, outputs)
 		return p.push
 	}
@@ -70,12 +70,15 @@ func (p *pivotScan) read(subject id) (weight uint64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	from, to := b.Narrow(&key, 1)
-	predicates, objects, straddles := b.Cols[1][from:to], b.Cols[2][from:to], p.continues(&key, 1)
+	var predicates, objects []id
+	straddles := p.continues(&key, 1)
+	if from, to := p.unpacker.Narrow(b, &key, 1); from < to && !straddles {
+		predicates, objects = p.unpacker.Col(b, 1, from, to)[from:to], p.unpacker.Col(b, 2, from, to)[from:to]
+	}
 	if straddles && p.straddlers == nil {
 		p.straddlers = make([]cursor, len(p.op.Arms))
 		for i := range p.straddlers {
-			p.straddlers[i] = p.cursor
+			p.straddlers[i] = p.out.w.newCursor(p.run, blocks.Span{To: p.run.Len()})
 		}
 	}
 	weight, lists := 1, p.lists

@@ -18,6 +18,7 @@ func rangeLookup(n *plan.Node, op *plan.RangeLookup) step {
 	return func(w *worker, next sink) sink {
 		r := &rangeSearch{op: op, w: w, limits: w.compileLimits(op.Limits), values: make([]expr.Vector, len(op.Limits))}
 		r.access, r.out = a, w.newOutput(n.Out, a.fresh, next)
+		r.scratch = w.newScratch()
 		if op.Equal != nil {
 			r.equal = w.compile(op.Equal)
 		}

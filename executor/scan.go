@@ -15,11 +15,12 @@ func (x *Execution) scan(ctx context.Context, op *plan.Match, workers int, open 
 	if a.onlyCounts() && a.Run.Dense() {
 		workers = 1 // there is nothing to read: the count is in the plan
 	}
-	// A scan that is large beside the cache would push everything else out of it.
-	passing := total*8*int64(a.Run.Width-a.prefix) > a.Run.Cache.Budget()/6
+	// Unpacked copies of a scan that is large beside the cache would push all others out of it.
+	passing := total*8*int64(len(a.read)) > a.Run.Cache.Budget()/6
 	return x.share(ctx, total, workers, func(w *worker) func(from, to int64) error {
-		s := &scanner{w: w, next: open(w), view: w.newBatch(), passing: passing, clustered: op.Clustered}
-		s.access = a
+		s := &scanner{w: w, next: open(w), view: w.newBatch(), clustered: op.Clustered}
+		s.access, s.scratch = a, w.newScratch()
+		s.scratch.Passing = passing
 		if a.tested() || a.depth < a.Run.Width || len(a.outputs) == 0 {
 			s.view.Len, s.out = 1, w.newOutput(plan.Set{}, a.fresh, s.next)
 		}
@@ -35,7 +36,6 @@ type scanner struct {
 	w         *worker
 	next      sink
 	view      *batch.Batch // the rows of a block, or, if they go through out, the empty row that they extend
-	passing   bool         // whether the blocks stay out of the cache
 	clustered bool         // as in [plan.Match]
 }
 
@@ -151,11 +151,7 @@ func (s *scanner) addUniform(span blocks.Span, first, end int) error {
 
 func (s *scanner) scanBlock(span blocks.Span, i int) error {
 	run, counted := s.Run, s.depth < s.Run.Width
-	read := run.Block
-	if s.passing && !counted {
-		read = run.Peek
-	}
-	b, err := read(i)
+	b, err := run.Block(i)
 	if err != nil {
 		return err
 	}
@@ -168,10 +164,13 @@ func (s *scanner) scanBlock(span blocks.Span, i int) error {
 	case s.out != nil:
 		return s.addRange(s.view, 0, b, from, to)
 	}
+	for _, c := range s.outputs {
+		s.cols[c] = s.scratch.Col(b, c, from, to)
+	}
 	for ; from < to; from += s.view.Len {
 		s.view.Len = min(to-from, s.w.settings.BatchRows)
 		for k, c := range s.outputs {
-			s.view.Cols[s.fresh[k]] = b.Cols[c][from : from+s.view.Len]
+			s.view.Cols[s.fresh[k]] = s.cols[c][from : from+s.view.Len]
 		}
 		if err := s.next(s.view); err != nil {
 			return err
@@ -180,15 +179,25 @@ func (s *scanner) scanBlock(span blocks.Span, i int) error {
 	return nil
 }
 
-// addKeys gives the distinct values of a block's lead column, which the block lists with their counts.
+// addKeys gives the distinct values of a block's lead column with their counts, which the block lists if they are few.
 func (s *scanner) addKeys(b *blocks.Block, from, to int) error {
-	o, k := s.out, 0
-	if from > 0 {
-		k = blocks.LowerBound(b.Keys, b.Cols[b.Lead][from])
+	var col []id
+	var k int
+	if b.Keys == nil {
+		col = s.scratch.Col(b, b.Lead, from, to)[:to]
+	} else if from > 0 {
+		k = b.KeyAt(from)
 	}
-	for ; from < to; k++ {
-		end := min(int(b.Starts[k+1]), to)
-		o.cols[0][o.n] = b.Keys[k]
+	for o := s.out; from < to; k++ {
+		end := from + 1
+		if col == nil {
+			o.cols[0][o.n], end = b.Keys[k], min(int(b.Starts[k+1]), to)
+		} else {
+			o.cols[0][o.n] = col[from]
+			for end < len(col) && col[end] == col[from] {
+				end++
+			}
+		}
 		if !s.Once {
 			o.cols[1][o.n] = id(end - from)
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/internal/values/builtin"
 	"github.com/sluicedb/sluice/materialize"
@@ -25,10 +26,11 @@ import (
 type worker struct {
 	*Execution
 	batch.Buffers
-	ctx     context.Context
-	decoder *materialize.Decoder
-	env     *expr.Env
-	sorter  *radix.Sorter
+	ctx       context.Context
+	decoder   *materialize.Decoder
+	env       *expr.Env
+	sorter    *radix.Sorter
+	scratches []*blocks.Scratch
 
 	bytes   int64 // of its operators' buffers
 	account budget.Account
@@ -76,6 +78,13 @@ func (w *worker) columns(more int) [][]id {
 
 func (w *worker) newBatch() *batch.Batch { return &batch.Batch{Cols: w.columns(0)} }
 
+// newScratch returns room for one reader to unpack blocks in.
+func (w *worker) newScratch() *blocks.Scratch {
+	s := new(blocks.Scratch)
+	w.scratches = append(w.scratches, s)
+	return s
+}
+
 func (w *worker) compile(e *plan.Expr) *expr.Program {
 	if w.env == nil {
 		w.env = &expr.Env{Decoder: w.decoder, Buffers: &w.Buffers, Interrupted: w.interrupted, Memoize: w.settings.Uses(tuning.Memoize), Builtins: builtin.Env{
@@ -118,6 +127,9 @@ func (w *worker) end() error {
 	if w.Release(); w.sorter != nil {
 		w.sorter.Shrink()
 		sorters.Put(w.sorter)
+	}
+	for _, s := range w.scratches {
+		s.Release()
 	}
 	w.account.Hold(0)
 	return w.decoder.Flush()

@@ -47,6 +47,8 @@ func (s *Snapshot) countGraphs() (n int64, err error) {
 		return 0, err
 	}
 	var last blocks.ID
+	scratch := blocks.Scratch{Passing: true}
+	defer scratch.Release()
 	for i := range run.Blocks() {
 		if i > 0 && i+1 < run.Blocks() && run.Bound(i)[0] == last && run.Bound(i + 1)[0] == last {
 			continue
@@ -55,7 +57,7 @@ func (s *Snapshot) countGraphs() (n int64, err error) {
 		if err != nil {
 			return 0, err
 		}
-		for _, graph := range b.Cols[0] {
+		for _, graph := range scratch.Col(b, 0, 0, b.Len) {
 			if graph != last {
 				n, last = n+1, graph
 			}

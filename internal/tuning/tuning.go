@@ -12,7 +12,7 @@ import (
 type Store struct {
 	Create, ReadOnly bool
 	NoSync           bool   // commits do not wait for the disk
-	CacheBytes       int64  // for decoded blocks and pages of terms
+	CacheBytes       int64  // for blocks and pages of terms
 	LoadBytes        int64  // for a bulk load
 	TempDir          string // "" is the store's folder, or the system's temporary folder for a store in memory
 	Workers          int

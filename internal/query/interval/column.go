@@ -104,7 +104,9 @@ func (c *Column) search(s blocks.Span, reached func(at float64) bool) (int64, er
 		return 0, err
 	}
 	from, to := run.Within(s, i, b.Len)
-	ids := b.Cols[c.Index][from:to]
+	var scratch blocks.Scratch
+	defer scratch.Release()
+	ids := scratch.Col(b, c.Index, from, to)[from:to]
 	from += sort.Search(len(ids), func(k int) bool { return reached(Inline(ids[k]).At) })
 	return max(run.Start(i)+int64(from), s.From), nil
 }

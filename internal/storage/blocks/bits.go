@@ -27,23 +27,38 @@ func appendBits(dst []byte, values []ID, base ID, shift, width uint) []byte {
 
 func packedSize(n int, width uint) int { return (n*int(width) + 7) / 8 }
 
-// unpackBits is the inverse of appendBits. data has packedSize(len(values), width) bytes.
-func unpackBits(values []ID, data []byte, base ID, shift, width uint) {
+// frame says how the values of a frame are packed.
+type frame struct {
+	base         ID
+	shift, width uint8
+}
+
+// unpack is the inverse of appendBits, for the values that start at a bit of data. data may go on after them.
+func (f frame) unpack(values []ID, data []byte, bit uint) {
+	if f.width == 0 {
+		Fill(values, f.base)
+		return
+	}
+	width, shift := uint(f.width), f.shift&63
 	mask := ^uint64(0) >> (64 - width)
-	i, bit := 0, uint(0)
+	i := f.unpackWide(values, data, bit)
+	bit += uint(i) * width
 	for ; i < len(values) && int(bit/8)+8 <= len(data); i, bit = i+1, bit+width {
-		values[i] = base + ID(binary.LittleEndian.Uint64(data[bit/8:])>>(bit%8)&mask<<(shift&63))
+		values[i] = f.base + ID(binary.LittleEndian.Uint64(data[bit/8:])>>(bit%8)&mask<<shift)
+	}
+	if i == len(values) {
+		return
 	}
 	var tail [16]byte
 	copy(tail[:], data[bit/8:])
 	for bit %= 8; i < len(values); i, bit = i+1, bit+width {
-		values[i] = base + ID(binary.LittleEndian.Uint64(tail[bit/8:])>>(bit%8)&mask<<(shift&63))
+		values[i] = f.base + ID(binary.LittleEndian.Uint64(tail[bit/8:])>>(bit%8)&mask<<shift)
 	}
 }
 
 // Fill sets every element of ids to id.
 func Fill(ids []ID, id ID) {
-	for i := range ids {
+	for i := fillWide(ids, id); i < len(ids); i++ {
 		ids[i] = id
 	}
 }

@@ -4,9 +4,11 @@ import (
 	"encoding/binary"
 	"slices"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/base/wire"
+	"github.com/sluicedb/sluice/internal/storage/cache"
 )
 
 // MaxRows is the most rows that a block can hold. They are cut to hold half as many.
@@ -16,72 +18,57 @@ const MaxRows = 2048
 const maxViewRows = MaxMerged * (MaxRows + 1)
 
 // blockOverhead is the memory of a block beside its columns.
-const blockOverhead = 256
+const blockOverhead = int(unsafe.Sizeof(Block{}))
 
-// Block is some consecutive rows of a run, by column. It is never changed. Only in a view can it be empty.
+// Block is some consecutive rows of a run, by column. Its rows never change. Only in a view can it be empty.
 //
-// Stored, it is its number of rows and then a vector for each column.
+// A stored block stays packed in memory, and a [Scratch] unpacks the parts that are read. Stored, it is its number
+// of rows and then a vector for each column.
 type Block struct {
-	Len  int
-	Cols [4][]ID
-	// Lead is the first column that is not constant, or else the last. Its distinct values are Keys,
-	// and Keys[i] fills the rows from Starts[i] to Starts[i+1].
+	Len int
+	// Lead is the first column that is not constant, or else the last. If its values repeat much, they are Keys,
+	// and Keys[i] fills the rows from Starts[i] to Starts[i+1]. Otherwise both are nil.
 	Lead   int
 	Keys   []ID
 	Starts []uint16
 
-	size int // bytes that it alone holds
+	// A column is in its slot, as a pointer to its first ID, or is constant, or is packed.
+	columns   [4]cache.Slot[ID]
+	constants Row
+	packed    packed
+
+	cache      *cache.Cache // that has the block, and may have copies of its packed columns; or nil
+	work       atomic.Int32 // how many values have been unpacked since a copy was last made
+	size       int32        // in bytes, without those copies
+	width      uint8
+	isConstant [4]bool
 }
 
-// everyRow is the Starts of a block whose lead column has no repeats.
-var everyRow = func() (starts [maxViewRows + 1]uint16) {
-	for i := range starts {
-		starts[i] = uint16(i)
-	}
-	return starts
-}()
-
-// constants lets neighbouring blocks share a constant column, such as the predicate in PSO.
-var constants [256]atomic.Pointer[[MaxRows]ID]
-
-// constantColumn returns a column of one ID. Only an ID that is asked for twice in a row gets a shared one.
-func constantColumn(id ID, n int) (col []ID, shared bool) {
-	slot := &constants[uint64(id)*0x9e3779b97f4a7c15>>56]
-	known := slot.Load()
-	if shared = known != nil && known[0] == id; !shared {
-		known = new([MaxRows]ID)
-		Fill(known[:], id)
-		slot.Store(known)
-	}
-	return known[:n:n], shared
-}
-
-// newBlock makes a block of width columns and n rows. It calls fill with a buffer for each column.
+// newBlock makes a block of width columns and n rows, which is not packed. It calls fill with a buffer for each column.
 func newBlock(width, n int, fill func(c int, col []ID)) *Block {
-	b := &Block{Len: n, Lead: -1, size: blockOverhead}
-	var spare []ID
+	b := &Block{Len: n, Lead: -1, width: uint8(width)}
+	size := blockOverhead
+	var col []ID
 	for c := range width {
-		col := spare
 		if col == nil {
 			col = make([]ID, n)
 		}
 		fill(c, col)
-		isConstant := b.Lead < 0 && c < width-1 && col[0] == col[n-1] || b.Lead >= 0 && c == 3 && allEqual(col)
-		if isConstant && n >= MaxRows/8 && n <= MaxRows {
-			var shared bool
-			if b.Cols[c], shared = constantColumn(col[0], n); !shared {
-				b.size += 8 * MaxRows
-			}
-			spare = col
-			continue
-		}
-		b.Cols[c], spare = col, nil
-		b.size += 8 * n
 		if b.Lead < 0 && (c == width-1 || col[0] != col[n-1]) {
 			b.Lead = c
+			b.listKeys(col)
 		}
+		b.constants[c] = col[0]
+		// A Scratch spells out a constant column, but has room only for a stored block.
+		if n <= MaxRows && (b.Lead < 0 || c == 3 && allEqual(col)) {
+			b.isConstant[c] = true
+			continue
+		}
+		b.columns[c].Pin(&col[0])
+		size += 8 * n
+		col = nil
 	}
-	b.indexLead()
+	b.size = int32(size + 10*len(b.Keys))
 	return b
 }
 
@@ -89,8 +76,8 @@ func allEqual(col []ID) bool {
 	return !slices.ContainsFunc(col, func(id ID) bool { return id != col[0] })
 }
 
-func (b *Block) indexLead() {
-	col := b.Cols[b.Lead]
+// listKeys sets Keys and Starts from the lead column, if its values repeat enough.
+func (b *Block) listKeys(col []ID) {
 	var buffer [MaxRows + 1]uint16
 	starts := buffer[:]
 	if b.Len > MaxRows {
@@ -102,8 +89,7 @@ func (b *Block) indexLead() {
 		change := v ^ col[i]
 		runs += int((change | -change) >> 63)
 	}
-	if runs == b.Len {
-		b.Keys, b.Starts = col, everyRow[:runs+1]
+	if runs > b.Len/2 {
 		return
 	}
 	starts[runs] = uint16(b.Len)
@@ -111,17 +97,17 @@ func (b *Block) indexLead() {
 	for i := range b.Keys {
 		b.Keys[i] = col[starts[i]]
 	}
-	b.size += 10 * runs
 }
 
 // gather returns a block of some rows of b, with their first width columns.
-func (b *Block) gather(width int, rows []uint16) *Block {
+func (b *Block) gather(s *Scratch, width int, rows []uint16) *Block {
 	if len(rows) == 0 {
 		return noRows
 	}
 	return newBlock(width, len(rows), func(c int, col []ID) {
+		whole := s.Col(b, c, 0, b.Len)
 		for i, row := range rows {
-			col[i] = b.Cols[c][row]
+			col[i] = whole[row]
 		}
 	})
 }
@@ -150,7 +136,7 @@ func Append(dst []byte, width int, rows []Row) []byte {
 	return dst
 }
 
-// Decode reads what [Append] wrote.
+// Decode reads what [Append] wrote. It checks and copies the data, and leaves the columns packed.
 func Decode(data []byte, width int) (*Block, error) {
 	r := wire.NewReader(data)
 	n := r.Count(MaxRows)
@@ -159,63 +145,65 @@ func Decode(data []byte, width int) (*Block, error) {
 	}
 	c := codecs.Get().(*codec)
 	defer codecs.Put(c)
-	b := newBlock(width, n, func(_ int, col []ID) { c.read(&r, col, 0) })
+	p := c.parse(&r, width, n)
 	if !r.Done() {
 		return nil, fault.Corrupt("a block cannot be unpacked")
 	}
+	b := &Block{Len: n, Lead: width - 1, width: uint8(width), packed: p.clone()}
+	for k, v := range slices.Backward(p.vectors[:width]) {
+		if v.encoding == encodingFrame && v.width == 0 {
+			b.isConstant[k], b.constants[k] = true, v.base
+		} else {
+			b.Lead = k
+		}
+	}
+	if lead := &p.vectors[b.Lead]; lead.encoding == encodingRuns {
+		b.Starts = b.packed.startsOf(lead)
+		b.Keys = make([]ID, len(b.Starts)-1)
+		p.unpack(c, int(lead.part), b.Keys, 0, 1)
+	}
+	b.size = int32(blockOverhead + b.packed.size() + 8*len(b.Keys))
 	return b, nil
 }
 
+// keep puts b, which nobody else has seen yet, in the cache.
+func (b *Block) keep(slot *cache.Slot[Block], c *cache.Cache, extraBytes int) {
+	if b != noRows {
+		b.cache = c
+	}
+	slot.Put(c, b, max(int(b.size), blockOverhead)+extraBytes)
+}
+
+// drop evicts the block in a slot, with the copies of its columns.
+func drop(slot *cache.Slot[Block], c *cache.Cache) {
+	if b := slot.Peek(); b != nil {
+		for k := range b.columns {
+			b.columns[k].Drop(c)
+		}
+		slot.Drop(c)
+	}
+}
+
+// KeyAt returns which of Keys a row has.
+func (b *Block) KeyAt(row int) int { return runAt(b.Starts, row) }
+
 // Row returns row i.
 func (b *Block) Row(i int) Row {
-	row := Row{b.Cols[0][i], b.Cols[1][i], b.Cols[2][i]}
-	if b.Cols[3] != nil {
-		row[3] = b.Cols[3][i]
-	}
-	return row
+	var s Scratch
+	defer s.Release()
+	return s.Row(b, i)
+}
+
+// Narrow is [Scratch.Narrow] for a caller who searches the block once.
+func (b *Block) Narrow(key *Row, n int) (from, to int) {
+	var s Scratch
+	defer s.Release()
+	return s.Narrow(b, key, n)
 }
 
 // AppendRows appends all rows to dst.
 func (b *Block) AppendRows(dst []Row) []Row {
-	return b.appendRange(dst, 4, 0, b.Len)
-}
-
-// appendRange appends the first width columns of some rows.
-func (b *Block) appendRange(dst []Row, width, from, to int) []Row {
-	dst = slices.Grow(dst, to-from)
-	rows := dst[len(dst):][:to-from]
-	first, second, third := b.Cols[0][from:to], b.Cols[1][from:to], b.Cols[2][from:to]
-	for i := range rows {
-		rows[i][0], rows[i][1], rows[i][2], rows[i][3] = first[i], second[i], third[i], 0
-	}
-	for i := 0; i < len(rows) && width == 4 && b.Cols[3] != nil; i++ {
-		rows[i][3] = b.Cols[3][from+i]
-	}
-	return dst[:len(dst)+len(rows)]
-}
-
-// Narrow returns the rows that share their first n columns with key. If there are none,
-// both results are the position that they would have.
-func (b *Block) Narrow(key *Row, n int) (from, to int) {
-	to = b.Len
-	for c := 0; c < n && from < to; c++ {
-		switch id := key[c]; {
-		case c < b.Lead:
-			if constant := b.Cols[c][0]; id < constant {
-				to = 0
-			} else if id > constant {
-				from = to
-			}
-		case c == b.Lead:
-			i := LowerBound(b.Keys, id)
-			if from, to = int(b.Starts[i]), int(b.Starts[i]); i < len(b.Keys) && b.Keys[i] == id {
-				to = int(b.Starts[i+1])
-			}
-		default:
-			col := b.Cols[c][:to]
-			from += LowerBound(col[from:], id)
-			to = Gallop(col, from, id+1)
-		}
-	}
-	return from, to
+	s := Scratch{Passing: true}
+	defer s.Release()
+	return s.appendRows(dst, b, int(b.width), 0, b.Len)
 }

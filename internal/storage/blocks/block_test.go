@@ -34,6 +34,18 @@ func randomColumn(r *rand.Rand) func() ID {
 	return func() ID { return values[r.IntN(len(values))] }
 }
 
+// randomBlock returns the sorted rows of a block with columns of random shapes.
+func randomBlock(r *rand.Rand) (width int, rows []Row) {
+	width, rows = 3+r.IntN(2), make([]Row, []int{1, 2, 9, 300, 1024, MaxRows}[r.IntN(6)])
+	for c := range width {
+		next := randomColumn(r)
+		for i := range rows {
+			rows[i][c] = next()
+		}
+	}
+	return width, sortedSet(rows)
+}
+
 // rank counts the rows whose first n columns are below those of key.
 func rank(rows []Row, key Row, n int) int {
 	return sort.Search(len(rows), func(i int) bool { return slices.Compare(rows[i][:n], key[:n]) >= 0 })
@@ -42,14 +54,7 @@ func rank(rows []Row, key Row, n int) int {
 func TestBlocksRoundTripAndNarrow(t *testing.T) {
 	for seed := range uint64(600) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		width, rows := 3+r.IntN(2), make([]Row, []int{1, 2, 9, 300, 1024, MaxRows}[r.IntN(6)])
-		for c := range width {
-			next := randomColumn(r)
-			for i := range rows {
-				rows[i][c] = next()
-			}
-		}
-		rows = sortedSet(rows)
+		width, rows := randomBlock(r)
 		b, err := Decode(Append([]byte{0xff}, width, rows)[1:], width)
 		require.NoError(t, err, "seed %d", seed)
 		require.True(t, slices.Equal(rows, b.AppendRows(nil)), "seed %d", seed)

@@ -172,15 +172,17 @@ func (w *boundWalk) room() int64 {
 
 // appendBetween appends the rows from low up to end.
 func (r *Run) appendBetween(dst []Row, low, end *Row, keep bool) ([]Row, error) {
+	s := Scratch{Passing: true}
+	defer s.Release()
 	first := r.Find(low, 0, r.Blocks())
 	for i := first; i == first || i < r.Blocks() && r.bounds[i].Less(end); i++ {
 		b, err := r.block(i, keep)
 		if err != nil {
 			return nil, err
 		}
-		from, _ := b.Narrow(low, r.Width)
-		to, _ := b.Narrow(end, r.Width)
-		dst = b.appendRange(dst, r.Width, from, to)
+		from, _ := s.Narrow(b, low, r.Width)
+		to, _ := s.Narrow(b, end, r.Width)
+		dst = s.appendRows(dst, b, r.Width, from, to)
 	}
 	return dst, nil
 }
@@ -231,7 +233,7 @@ func (v *mergedView) block(i int, keep bool) (*Block, error) {
 	}
 	p.merged.CompareAndSwap(nil, &mergedPiece{rows: b.Len})
 	if keep {
-		p.merged.Load().slot.Put(v.run.Cache, b, max(b.size, blockOverhead))
+		b.keep(&p.merged.Load().slot, v.run.Cache, 0)
 	}
 	return b, nil
 }

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 )
@@ -162,15 +163,15 @@ func (r *Run) rowsOf(f *ref, dst []Row) ([]Row, error) {
 	if err != nil {
 		return nil, err
 	}
-	dst, next := slices.Grow(dst, b.Len+len(f.flips)), 0
-	for i := range f.flips {
-		from, to := b.Narrow(&f.flips[i], r.Width)
-		if dst, next = b.appendRange(dst, r.Width, min(next, from), from), to; from == to {
-			dst = append(dst, f.flips[i])
-		}
+	if len(f.flips) == 0 {
+		return b.AppendRows(dst), nil
 	}
-	return b.appendRange(dst, r.Width, next, b.Len), nil
+	rows := buffersOfRows.Get().(*[MaxRows]Row)
+	defer buffersOfRows.Put(rows)
+	return flip(slices.Grow(dst, b.Len+len(f.flips)), b.AppendRows(rows[:0]), f.flips), nil
 }
+
+var buffersOfRows = sync.Pool{New: func() any { return new([MaxRows]Row) }}
 
 func (r *Run) patched(f *ref) (*Block, error) {
 	rows, err := r.rowsOf(f, nil)

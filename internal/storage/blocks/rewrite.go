@@ -33,7 +33,7 @@ func (r *Run) Rewrite(ctx context.Context, additions Stream, out kv.Writer, onNe
 			}
 			continue
 		}
-		w.warm = f.slot.Get() != nil || f.base != nil && f.base.slot.Get() != nil
+		w.warm = f.slot.Peek() != nil || f.base != nil && f.base.slot.Peek() != nil
 		var err error
 		if old, err = r.rowsOf(f, old[:0]); err != nil {
 			return nil, err
@@ -171,10 +171,13 @@ func (w *rewriter) write(rows []Row) error {
 	if w.run.Width == 4 {
 		f.summary.Store(w.summaries.shared(w.run.summarize(rows)))
 	}
-	if w.warm {
-		b := FromRows(w.run.Width, rows)
-		f.slot.Put(w.run.Cache, b, b.size)
-	}
 	w.encoded = Append(w.encoded[:0], w.run.Width, rows)
+	if w.warm {
+		b, err := Decode(w.encoded, w.run.Width)
+		if err != nil {
+			return err
+		}
+		b.keep(&f.slot, w.run.Cache, 0)
+	}
 	return w.out.Put(kv.SpaceBlock.Key(w.run.Name, number), w.encoded)
 }

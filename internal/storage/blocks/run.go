@@ -153,7 +153,7 @@ func (r *Run) load(f *ref, rows int64, keep bool) (b *Block, err error) {
 		return nil, fault.Corrupt("a block of index %d has %d rows instead of %d", r.Name, b.Len, rows)
 	}
 	if keep {
-		f.slot.Put(r.Cache, b, b.size+32*len(f.flips))
+		b.keep(&f.slot, r.Cache, 32*len(f.flips))
 	}
 	return b, nil
 }
@@ -171,6 +171,6 @@ func (r *Run) read(number uint64) (b *Block, err error) {
 
 // forget evicts what the cache holds of f.
 func (f *ref) forget(c *cache.Cache) {
-	f.slot.Drop(c)
+	drop(&f.slot, c)
 	f.forgetSelections(c)
 }

@@ -67,7 +67,9 @@ func (r *Run) Read(s Span) Stream {
 			from, to := r.Within(s, i, b.Len)
 			s.From = r.starts[i+1]
 			if from < to {
-				rows = b.appendRange(rows[:0], r.Width, from, to)
+				scratch := Scratch{Passing: true}
+				rows = scratch.appendRows(rows[:0], b, r.Width, from, to)
+				scratch.Release()
 				return rows, nil
 			}
 		}

@@ -157,26 +157,32 @@ func (v *graphView) mixed(i int, trimmed, keep bool) (*Block, error) {
 		return nil, err
 	}
 	var buffer [MaxRows]uint16
-	b := whole.gather(v.width, v.choose(whole, i, trimmed, buffer[:0]))
+	s := Scratch{Passing: true}
+	defer s.Release()
+	b := whole.gather(&s, v.width, v.choose(&s, whole, i, trimmed, buffer[:0]))
 	if chosen == nil {
 		chosen = &selection{graphs: v.graphs, width: v.width, trimmed: trimmed, rows: b.Len}
 		f.addSelection(chosen, v.quads.Cache)
 	}
 	if keep && b.Len > 0 {
-		chosen.slot.Put(v.quads.Cache, b, b.size)
+		b.keep(&chosen.slot, v.quads.Cache, 0)
 	}
 	return b, nil
 }
 
 // choose appends the numbers of the rows of block i that belong to the view.
-func (v *graphView) choose(b *Block, i int, trimmed bool, rows []uint16) []uint16 {
+func (v *graphView) choose(s *Scratch, b *Block, i int, trimmed bool, rows []uint16) []uint16 {
 	var last Row // the triple that was given last
 	if trimmed {
 		last = v.quads.bounds[i]
 	}
 	var lastGraph ID
 	var isChosen bool
-	for k, graph := range b.Cols[v.quads.graphColumn()] {
+	var triples [3][]ID
+	for c := 0; c < len(triples) && v.dedupes; c++ {
+		triples[c] = s.Col(b, c, 0, b.Len)
+	}
+	for k, graph := range s.Col(b, v.quads.graphColumn(), 0, b.Len) {
 		if graph != lastGraph {
 			lastGraph, isChosen = graph, v.graphs.Has(graph)
 		}
@@ -184,7 +190,7 @@ func (v *graphView) choose(b *Block, i int, trimmed bool, rows []uint16) []uint1
 			continue
 		}
 		if v.dedupes {
-			row := b.Row(k)
+			row := Row{triples[0][k], triples[1][k], triples[2][k]}
 			if row.Shares(&last, 3) {
 				continue
 			}

@@ -130,9 +130,21 @@ func (r *Run) Distinct(s Span, column int) (float64, error) {
 
 // changes returns how many of some rows differ from the row before in a column up to a given one.
 func (b *Block) changes(from, to, column int) (n int) {
+	if column < b.Lead || to-from < 2 {
+		return 0
+	}
+	if column == b.Lead && b.Keys != nil {
+		return b.KeyAt(to-1) - b.KeyAt(from)
+	}
+	var s Scratch
+	defer s.Release()
+	var cols [4][]ID
+	for c := b.Lead; c <= column; c++ {
+		cols[c] = s.Col(b, c, from, to)
+	}
 	for k := from + 1; k < to; k++ {
-		for c := b.Lead; c <= column; c++ {
-			if b.Cols[c][k] != b.Cols[c][k-1] {
+		for _, col := range cols[b.Lead : column+1] {
+			if col[k] != col[k-1] {
 				n++
 				break
 			}

@@ -4,8 +4,6 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"sync"
-
-	"github.com/sluicedb/sluice/internal/base/wire"
 )
 
 // A vector is a list of IDs whose length the reader knows. It starts with its encoding, and most encodings
@@ -32,9 +30,10 @@ const (
 	maxGroups = 64 // one for each tag
 )
 
-// codec holds two buffers for each level of nesting.
+// codec holds the buffers that packing and unpacking need.
 type codec struct {
-	buffers [maxDepth][2][MaxRows]ID
+	buffers [maxDepth][2][MaxRows]ID // two for each level of nesting
+	parsed  packed
 }
 
 var codecs = sync.Pool{New: func() any { return new(codec) }}
@@ -137,95 +136,4 @@ func (c *codec) appendSplit(dst []byte, values []ID, depth int) []byte {
 		dst, start = c.append(dst, grouped[start:end], depth+1), end
 	}
 	return dst
-}
-
-// read fills values from a vector. If that is malformed, it marks r bad.
-func (c *codec) read(r *wire.Reader, values []ID, depth int) {
-	encoding := r.Uint()
-	if encoding == encodingFrame {
-		base, shift, width := ID(r.Uint()), uint(r.Count(63)), uint(r.Count(64))
-		switch data := r.Bytes(packedSize(len(values), width)); {
-		case r.Bad() || width > maxPackedWidth && width < 64:
-			r.Fail()
-		case width == 0:
-			Fill(values, base)
-		default:
-			unpackBits(values, data, base, shift, width)
-		}
-		return
-	}
-	if depth == maxDepth || len(values) == 0 {
-		r.Fail()
-		return
-	}
-	first, second := c.buffers[depth][0][:], c.buffers[depth][1][:]
-	ok := false
-	switch encoding {
-	case encodingRuns:
-		n := r.Count(len(values))
-		c.read(r, first[:n], depth+1)
-		c.read(r, second[:n], depth+1)
-		ok = expandRuns(values, first[:n], second[:n])
-	case encodingDeltas:
-		values[0] = ID(r.Uint())
-		c.read(r, values[1:], depth+1)
-		for i := range values[1:] {
-			values[i+1] += values[i]
-		}
-		ok = true
-	case encodingTable:
-		distinct := first[:r.Count(maxTable)]
-		c.read(r, distinct, depth+1)
-		c.read(r, values, depth+1)
-		ok = substitute(values, distinct)
-	case encodingSplit:
-		ok = c.readSplit(r, values, depth)
-	}
-	if !ok {
-		r.Fail()
-	}
-}
-
-func expandRuns(values, keys, lengths []ID) bool {
-	for i, length := range lengths {
-		if length > ID(len(values)) {
-			return false
-		}
-		Fill(values[:length], keys[i])
-		values = values[length:]
-	}
-	return len(values) == 0
-}
-
-func substitute(indexes, distinct []ID) bool {
-	for i, index := range indexes {
-		if index >= ID(len(distinct)) {
-			return false
-		}
-		indexes[i] = distinct[index]
-	}
-	return true
-}
-
-func (c *codec) readSplit(r *wire.Reader, values []ID, depth int) bool {
-	count := r.Count(maxGroups)
-	c.read(r, values, depth+1)
-	var next [maxGroups]int
-	for _, group := range values {
-		if group >= ID(count) {
-			return false
-		}
-		next[group]++
-	}
-	grouped, start := c.buffers[depth][0][:], 0
-	for group, size := range next[:count] {
-		c.read(r, grouped[start:start+size], depth+1)
-		next[group] = start
-		start += size
-	}
-	for i, group := range values {
-		values[i] = grouped[next[group]]
-		next[group]++
-	}
-	return true
 }

@@ -13,5 +13,7 @@ func AppendVector(dst []byte, values []ID) []byte {
 func ReadVector(r *wire.Reader, values []ID) {
 	c := codecs.Get().(*codec)
 	defer codecs.Put(c)
-	c.read(r, values, 0)
+	if p := c.parse(r, 1, len(values)); !r.Bad() {
+		p.unpack(c, 0, values, 0, 0)
+	}
 }

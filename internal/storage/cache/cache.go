@@ -1,33 +1,49 @@
-// Package cache bounds the memory of decoded blocks and pages.
+// Package cache bounds the memory of blocks and pages.
 //
 // Whoever needs a value already holds its [Slot], so a hit is one atomic load, with no hashing and no lock.
 // An evicted value stays valid for those who still use it; the garbage collector frees it.
 package cache
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 )
 
-// Cache evicts by the clock algorithm: values leave in the order they came, unless they were used meanwhile.
+// Cache keeps values in three queues.
+//
+// The main queue has most of the room. Once it is full, a value gets in only in place of one that has gone unused
+// since before the newcomer was last used. So a scan, whose values have no earlier use, evicts nothing, and a loop
+// over more than fits keeps the part that it has, where evicting the least recently used would miss every time.
+//
+// A value that does not get in is kept on trial, in a short queue, for the reader that has just asked for it. Its slot
+// remembers that use after the value is gone, which lets it in if it is soon wanted again.
+//
+// A copy is a faster form of a value that is cached too, such as an unpacked column. Copies have the room that the
+// other two queues leave, and are evicted first.
 type Cache struct {
 	budget int64
+	used   atomic.Int64
 
-	mu    sync.Mutex
-	used  int64
-	queue []resident
-	dead  int // slots in the queue that have been dropped
+	mu        sync.Mutex
+	queues    [queueCount]queue
+	sinceTick int64 // bytes that were put since this cache last moved the clock
 }
 
-// resident is a slot of any type. Its methods are called with the cache locked.
-type resident interface {
-	// spare reports whether the slot has been used since it was last asked.
-	spare() bool
-	// clear empties the slot, and returns the size of what it held.
-	clear() int64
-	empty() bool
-}
+// The shares of the budget, as its divisors.
+const (
+	trialShare = 32
+	copyShare  = 16  // the least that copies have
+	tickShare  = 256 // the bytes that are put between two ticks of the clock
+)
+
+// maxCandidates is how many values in the main queue are asked to give way to a new one.
+const maxCandidates = 16
+
+// clock orders the uses of all slots. It moves only as values are put, so that a hit seldom has to write.
+// Caches share it, which lets a slot be read without its cache. The ticks of one only make it finer for another.
+var clock atomic.Uint32
+
+func now() uint32 { return clock.Load() + 1 }
 
 // New returns a cache that keeps up to budget bytes.
 func New(budget int64) *Cache { return &Cache{budget: budget} }
@@ -36,66 +52,54 @@ func New(budget int64) *Cache { return &Cache{budget: budget} }
 func (c *Cache) Budget() int64 { return c.budget }
 
 // Used returns the bytes that the cache holds.
-func (c *Cache) Used() int64 {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.used
-}
+func (c *Cache) Used() int64 { return c.used.Load() }
 
-// Slot is the place of one immutable value. The zero Slot is empty.
-type Slot[T any] struct {
-	value atomic.Pointer[T]
-	used  atomic.Bool
-	size  int64 // guarded by the cache
-}
+// Roomy reports whether so much of the cache is free that copies are likely to stay.
+func (c *Cache) Roomy() bool { return c.Used() < c.budget/4*3 }
 
-// Get returns the value, or nil if it is not cached.
-func (s *Slot[T]) Get() *T {
-	if !s.used.Load() {
-		s.used.Store(true)
+// admit finds a queue for a value that has just been put in its slot.
+func (c *Cache) admit(r resident, size int64, isCopy bool) {
+	if c.sinceTick += size; c.sinceTick > c.budget/tickShare {
+		c.sinceTick = 0
+		clock.Add(1)
 	}
-	return s.value.Load()
+	lastUse := r.state().lastUse.Swap(now())
+	switch {
+	case isCopy:
+		c.push(copies, r, size)
+	case c.makeRoom(size, lastUse):
+		c.push(main, r, size)
+	default:
+		c.push(trial, r, size)
+		c.trim(trial, c.budget/trialShare)
+	}
+	c.trim(copies, c.budget-c.queues[main].bytes-c.queues[trial].bytes)
 }
 
-// Put caches a value of size bytes, and evicts others to make room.
-func (s *Slot[T]) Put(c *Cache, value *T, size int) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if !s.value.CompareAndSwap(nil, value) {
-		return
+// makeRoom evicts values from the main queue that were last used before a time, and reports whether size bytes then fit.
+func (c *Cache) makeRoom(size int64, before uint32) bool {
+	limit, q := c.budget-c.budget/trialShare-c.budget/copyShare, &c.queues[main]
+	if size > limit {
+		return false
 	}
-	s.used.Store(false)
-	s.size, c.used, c.queue = int64(size), c.used+int64(size), append(c.queue, s)
-	for c.used > c.budget {
-		oldest := c.queue[0]
-		c.queue[0], c.queue = nil, c.queue[1:]
-		if !oldest.empty() && oldest.spare() {
-			c.queue = append(c.queue, oldest)
+	for spared := 0; q.bytes+size > limit; {
+		if before == 0 || spared == maxCandidates {
+			return false
+		}
+		oldest := c.pop(main)
+		if int32(oldest.state().lastUse.Load()-before) < 0 { // the clock may wrap around
+			c.evict(oldest)
 		} else {
-			c.used -= oldest.clear()
+			q.residents = append(q.residents, oldest)
+			spared++
 		}
 	}
+	return true
 }
 
-// Drop evicts a value that is unlikely to be wanted again.
-func (s *Slot[T]) Drop(c *Cache) {
-	if s.empty() {
-		return
+// trim evicts the values that came first to a queue, until it holds at most limit bytes.
+func (c *Cache) trim(name queueName, limit int64) {
+	for c.queues[name].bytes > max(limit, 0) {
+		c.evict(c.pop(name))
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.used -= s.clear()
-	if c.dead++; c.dead > len(c.queue)/2 {
-		c.queue, c.dead = slices.DeleteFunc(c.queue, resident.empty), 0
-	}
-}
-
-func (s *Slot[T]) spare() bool { return s.used.Swap(false) }
-
-func (s *Slot[T]) empty() bool { return s.value.Load() == nil }
-
-func (s *Slot[T]) clear() (size int64) {
-	size, s.size = s.size, 0
-	s.value.Store(nil)
-	return size
 }

@@ -11,19 +11,64 @@ import (
 	"github.com/sluicedb/sluice/internal/storage/cache"
 )
 
-func TestEvictsTheOldestValueThatWasNotUsed(t *testing.T) {
-	c := cache.New(30)
-	var slots [4]cache.Slot[int]
-	for i := range 3 {
-		slots[i].Put(c, &i, 10)
+const valueBytes = 100
+
+// read gets each of some slots, puts a value in those that have none, and returns how many had one.
+func read(c *cache.Cache, slots []cache.Slot[int]) (hits int) {
+	for i := range slots {
+		if slots[i].Get() != nil {
+			hits++
+		} else {
+			slots[i].Put(c, &i, valueBytes)
+		}
 	}
-	require.Equal(t, 0, *slots[0].Get())
-	slots[3].Put(c, new(3), 10)
-	require.Nil(t, slots[1].Get())
-	for _, i := range []int{0, 2, 3} {
-		require.Equal(t, i, *slots[i].Get())
+	return hits
+}
+
+func TestAScanDoesNotFlushTheCache(t *testing.T) {
+	c, hot := cache.New(1000*valueBytes), make([]cache.Slot[int], 800)
+	read(c, hot)
+	read(c, make([]cache.Slot[int], 50_000))
+	require.Equal(t, len(hot), read(c, hot))
+}
+
+func TestALoopOverMoreThanFitsKeepsMostOfTheCache(t *testing.T) {
+	c, loop := cache.New(1000*valueBytes), make([]cache.Slot[int], 1500)
+	read(c, loop)
+	for range 5 {
+		require.Greater(t, read(c, loop), 850)
 	}
-	require.EqualValues(t, 30, c.Used())
+}
+
+func TestANewWorkingSetReplacesTheOldOnItsSecondUse(t *testing.T) {
+	c, old, fresh := cache.New(1000*valueBytes), make([]cache.Slot[int], 900), make([]cache.Slot[int], 850)
+	read(c, old)
+	read(c, fresh)
+	read(c, fresh)
+	require.Greater(t, read(c, fresh), 840)
+}
+
+func TestAValueThatFindsNoRoomStaysForItsReader(t *testing.T) {
+	c, fresh := cache.New(1000*valueBytes), make([]cache.Slot[int], 10)
+	read(c, make([]cache.Slot[int], 2000))
+	read(c, fresh)
+	require.Equal(t, len(fresh), read(c, fresh))
+}
+
+func TestCopiesGiveWayToOtherValuesButKeepSomeRoom(t *testing.T) {
+	c, copies, values := cache.New(1000*valueBytes), make([]cache.Slot[int], 1000), make([]cache.Slot[int], 900)
+	require.True(t, c.Roomy())
+	for i := range copies {
+		copies[i].PutCopy(c, &i, valueBytes)
+	}
+	require.False(t, c.Roomy())
+	read(c, values)
+	require.Equal(t, len(values), read(c, values))
+
+	read(c, make([]cache.Slot[int], 5000))
+	require.Nil(t, copies[0].Get())
+	require.NotNil(t, copies[len(copies)-50].Get())
+	require.LessOrEqual(t, c.Used(), c.Budget())
 }
 
 func TestSecondPutChangesNothing(t *testing.T) {
@@ -55,7 +100,9 @@ func TestCountsWhatItHoldsUnderConcurrentUse(t *testing.T) {
 			for range 5000 {
 				i := r.IntN(len(slots))
 				if v := slots[i].Get(); v == nil {
-					slots[i].Put(c, &i, i+1)
+					[]func(*cache.Cache, *int, int){slots[i].Put, slots[i].PutCopy}[r.IntN(2)](c, &i, i+1)
+				} else if r.IntN(20) == 0 {
+					slots[i].Drop(c)
 				} else if !assert.Equal(t, i, *v) {
 					return
 				}
@@ -78,7 +125,7 @@ func TestDropGivesBackRoom(t *testing.T) {
 	var kept cache.Slot[int]
 	kept.Put(c, new(int), 60)
 	for i := range slots {
-		slots[i].Put(c, &i, 40)
+		slots[i].Put(c, &i, 30)
 		slots[i].Drop(c)
 		require.Nil(t, slots[i].Get())
 	}

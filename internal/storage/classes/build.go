@@ -97,19 +97,21 @@ func split(spo *blocks.Run, n int) (spans []blocks.Span, err error) {
 // eachProperty calls use with the objects that a subject has for a predicate, in order.
 // They come in several calls if they are in several blocks.
 func eachProperty(ctx context.Context, spo *blocks.Run, s blocks.Span, use func(subject, predicate id, objects []id)) error {
+	scratch := blocks.Scratch{Passing: true}
+	defer scratch.Release()
 	for i := spo.BlockAt(s.From); s.Len() > 0; i++ {
 		b, err := spo.Peek(i)
 		if err = cmp.Or(err, context.Cause(ctx)); err != nil {
 			return err
 		}
 		from, to := spo.Within(s, i, b.Len)
-		subjects, predicates := b.Cols[0][:to], b.Cols[1][:to]
+		subjects, predicates, objects := scratch.Col(b, 0, from, to), scratch.Col(b, 1, from, to), scratch.Col(b, 2, from, to)
 		for from < to {
 			end := from + 1
 			for end < to && predicates[end] == predicates[from] && subjects[end] == subjects[from] {
 				end++
 			}
-			use(subjects[from], predicates[from], b.Cols[2][from:end])
+			use(subjects[from], predicates[from], objects[from:end])
 			from = end
 		}
 		s.From = spo.Start(i + 1)

@@ -34,6 +34,8 @@ func (s *Source) extractionPays(r Reading, reads float64) bool {
 func (s *Source) extract() {
 	p := s.parts[0]
 	byGraph := p.stored(s.c, index.GSPO)
+	var scratch blocks.Scratch
+	defer scratch.Release()
 	for _, span := range p.subset {
 		for i := byGraph.BlockAt(span.From); byGraph.Start(i) < span.To && !s.c.Failed(); i++ {
 			b, err := byGraph.Block(i)
@@ -42,7 +44,8 @@ func (s *Source) extract() {
 				break
 			}
 			from, to := byGraph.Within(span, i, b.Len)
-			s.appendMatches(b.Cols[1][from:to], b.Cols[2][from:to], b.Cols[3][from:to])
+			column := func(c int) []plan.ID { return scratch.Col(b, c, from, to)[from:to] }
+			s.appendMatches(column(1), column(2), column(3))
 		}
 	}
 	s.parts, s.origin, s.readings, s.layout = nil, p, nil, byGraph.Layout
