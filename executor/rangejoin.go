@@ -1,19 +1,11 @@
 package executor
 
 import (
-	"maps"
 	"math"
-	"slices"
 
-	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/executor/internal/expr"
-	"github.com/sluicedb/sluice/executor/internal/radix"
-	"github.com/sluicedb/sluice/internal/query/interval"
 	"github.com/sluicedb/sluice/internal/query/plan"
-	"github.com/sluicedb/sluice/internal/storage/blocks"
-	"github.com/sluicedb/sluice/internal/values/xsd"
-	"github.com/sluicedb/sluice/materialize"
 )
 
 // rangeJoin sorts the rows of each key of a hash table by one column, and finds by binary search those that are
@@ -24,7 +16,7 @@ func (x *Execution) rangeJoin(n *plan.Node, op *plan.RangeJoin) step {
 		if err != nil {
 			return nil, err
 		}
-		return newSortedTable(w, table, op.By)
+		return newSortedTable(w, table, op.Ranges)
 	})
 	return func(w *worker, next sink) sink {
 		r := &rangeProber{op: op, semiJoin: w.semiJoin, keyCols: make([][]id, len(op.Keys))}
@@ -42,115 +34,14 @@ func (x *Execution) rangeJoin(n *plan.Node, op *plan.RangeJoin) step {
 	}
 }
 
-// sortedTable is a join table in which the rows of each key are in the order of their places.
-//
-// A place orders the values that < compares. Its top bits are the class of the value, since values of different classes
-// cannot be compared, and the rest rise with the value. Different values may share a place.
-type sortedTable struct {
-	*joinTable
-	places []id     // of each row
-	texts  []string // the distinct strings, in order
-}
-
-const (
-	classShift      = 60
-	lastPlace    id = 1<<classShift - 1
-	numberClass  id = 1 << classShift
-	timeClass    id = 2 << classShift
-	stringClass  id = 3 << classShift
-	booleanClass id = 4 << classShift
-)
-
-// placeOn returns the place of a number or a time.
-func placeOn(scale interval.Scale, at float64) id {
-	// Flipping bits like this makes the order of the integers that of the doubles.
-	ordered := math.Float64bits(at)
-	ordered ^= uint64(int64(ordered)>>63) | 1<<63
-	if scale == interval.Times {
-		return timeClass | id(ordered>>(64-classShift))
-	}
-	return numberClass | id(ordered>>(64-classShift))
-}
-
-func newSortedTable(w *worker, table *joinTable, by plan.Var) (*sortedTable, error) {
-	t := &sortedTable{joinTable: table}
-	if table.onDisk != nil {
-		return t, nil // it is probed as it is, which gives all rows of a key
-	}
-	if err := t.setPlaces(w, table.cols[slices.Index(table.fresh, by)]); err != nil {
-		return nil, err
-	}
-	if t.starts == nil {
-		return t, nil // each key has one row
-	}
-	keys := make([]id, len(t.places))
-	for k := range t.starts[1:] {
-		blocks.Fill(keys[t.starts[k]:t.starts[k+1]], id(k))
-	}
-	order := radix.Identity(make([]int32, len(t.places)))
-	w.sortRows(order, keys, t.places)
-	t.places = batch.GatherAll(t.places, order, stopper(w.ctx))
-	for c, col := range t.cols {
-		t.cols[c] = batch.GatherAll(col, order, stopper(w.ctx))
-	}
-	return t, w.interrupted()
-}
-
-func (t *sortedTable) setPlaces(w *worker, values []id) error {
-	t.places = make([]id, len(values))
-	column := expr.Column(values)
-	texts := map[id]string{}
-	for row, x := range values {
-		if row%batch.Max == 0 && w.interrupted() != nil {
-			return w.interrupted()
-		}
-		if x.Tag() == dictionary.TagString {
-			if _, known := texts[x]; !known {
-				texts[x] = w.decoder.Term(x).Value()
-			}
-		} else if point := column.Point(w.decoder, row); point.Scale != interval.None {
-			t.places[row] = placeOn(point.Scale, point.At)
-		} else if x.Tag() == dictionary.TagBoolean || x.Tag() == dictionary.TagOther {
-			t.places[row] = booleanClass
-		}
-	}
-	t.texts = slices.Sorted(maps.Values(texts))
-	for row, x := range values {
-		if x.Tag() == dictionary.TagString {
-			rank, _ := slices.BinarySearch(t.texts, texts[x])
-			t.places[row] = stringClass | id(rank)
-		}
-	}
-	return w.decoder.Flush()
-}
-
-// allowed returns the first and the last place that a limit allows, given its value in a row.
-func (t *sortedTable) allowed(d *materialize.Decoder, limit *plan.Limit, values *expr.Vector, row int) (first, last id) {
-	if point := values.Point(d, row); point.Scale != interval.None {
-		within := limit.Interval(point)
-		return placeOn(point.Scale, within.Low), placeOn(point.Scale, within.High)
-	}
-	switch value := values.Value(d, row, false); value.Kind() {
-	case xsd.KindBoolean:
-		return booleanClass, booleanClass
-	case xsd.KindString:
-		rank, _ := slices.BinarySearch(t.texts, value.Term().Value())
-		if limit.IsLow {
-			return stringClass | id(rank), stringClass | lastPlace
-		}
-		return stringClass, stringClass | id(rank)
-	}
-	return 1, 0
-}
-
 type rangeProber struct {
 	*sortedTable
 	op       *plan.RangeJoin
 	semiJoin *applier // or nil
 	out      *output
 	keyCols  [][]id
-	limits   []*expr.Program
-	values   []expr.Vector
+	limits   [][]*expr.Program // of each range
+	values   [][]expr.Vector   // that those have given
 	numbers  []int32
 	found    matches
 	some     matches // those of one round
@@ -161,7 +52,9 @@ func (r *rangeProber) start(w *worker, n *plan.Node, table *sortedTable, next si
 		return table.prober(w, n, &r.op.HashJoin, next)
 	}
 	r.sortedTable, r.out = table, w.newOutput(n.Out, table.fresh, next)
-	r.limits, r.values = w.compileLimits(r.op.Limits), make([]expr.Vector, len(r.op.Limits))
+	for _, one := range r.op.Ranges {
+		r.limits, r.values = append(r.limits, w.compileLimits(one.Limits)), append(r.values, make([]expr.Vector, len(one.Limits)))
+	}
 	r.found, r.numbers = w.newMatches()
 	r.some, _ = w.newMatches()
 	return r.push
@@ -193,19 +86,22 @@ func (r *rangeProber) push(in *batch.Batch) error {
 func (r *rangeProber) find(in *batch.Batch) {
 	numbers, m := r.numbers[:in.Len], &r.found
 	r.index.Find(in.Select(r.keyCols, r.keys), numbers)
-	for i, limit := range r.limits {
-		r.values[i] = limit.Eval(in)
+	for k, limits := range r.limits {
+		for i, limit := range limits {
+			r.values[k][i] = limit.Eval(in)
+		}
 	}
 	m.n = 0
 	for row, number := range numbers {
-		first, last := id(0), id(math.MaxInt64)
-		for i := range r.values {
-			low, high := r.allowed(r.out.w.decoder, &r.op.Limits[i], &r.values[i], row)
-			first, last = max(first, low), min(last, high)
+		from, to := r.rangeOf(number)
+		for k, column := range r.ranked {
+			first, last := id(0), id(math.MaxInt64)
+			for i := range r.values[k] {
+				low, high := column.allowed(r.out.w.decoder, &r.op.Ranges[k].Limits[i], &r.values[k][i], row)
+				first, last = max(first, low), min(last, high)
+			}
+			from, to = column.narrow(from, to, first, last)
 		}
-		start, end := r.rangeOf(number)
-		from := start + int32(blocks.LowerBound(r.places[start:end], first))
-		to := start + int32(blocks.LowerBound(r.places[start:end], last+1))
 		if from < to {
 			m.rows[m.n], m.from[m.n], m.to[m.n] = int32(row), from, to
 			m.n++
@@ -226,7 +122,7 @@ func (r *rangeProber) pushInRounds(in *batch.Batch) error {
 			}
 			from, to := left.from[k], left.to[k]
 			n := min(size, to-from)
-			if r.op.Limits[0].IsLow {
+			if r.op.Ranges[0].Limits[0].IsLow {
 				some.from[some.n], some.to[some.n] = to-n, to
 				to -= n
 			} else {

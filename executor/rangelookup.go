@@ -83,14 +83,19 @@ func (r *rangeSearch) withinLimits(row int) ([]blocks.Span, error) {
 	for i := range r.values {
 		point := r.values[i].Point(r.w.decoder, row)
 		if point.Scale == interval.None {
-			if kind := r.values[i].Value(r.w.decoder, row, false).Kind(); kind == xsd.KindString || kind == xsd.KindBoolean {
+			switch value := r.values[i].Value(r.w.decoder, row, false); {
+			case value.Kind() == xsd.KindString || value.Kind() == xsd.KindBoolean:
 				return r.op.Column.AppendTags(r.spans[:0], unordered), nil
+			case r.op.Limits[i].OrNaN && isNaN(value):
+				scale = interval.Numbers
+				continue
 			}
 			return r.spans[:0], nil
 		}
 		scale, within = point.Scale, within.Intersect(r.op.Limits[i].Interval(point))
 	}
-	if within.IsEmpty() {
+	// An empty interval still has the numbers that are not inline, among which is NaN.
+	if within.IsEmpty() && !r.op.Limits[0].OrNaN {
 		return r.spans[:0], nil
 	}
 	return r.op.Column.AppendInterval(r.spans[:0], scale, within)

@@ -31,7 +31,7 @@ func randomSettings(r *rand.Rand) tuning.Query {
 	s.Workers, s.BatchRows = testkit.Pick(r, 1, 2, 5), testkit.Pick(r, 1, 2, 7, 100, 1024)
 	s.ParallelCost, s.SampleCost = testkit.Pick(r, 0, s.ParallelCost), testkit.Pick(r, 0, s.SampleCost)
 	s.Join = testkit.Pick(r, tuning.CheapestJoin, tuning.CheapestJoin, tuning.LookupJoin, tuning.HashJoin, tuning.MergeJoin)
-	s.Disabled = testkit.Pick(r, 0, 0, tuning.AllRewrites, tuning.Rewrite(r.Uint32()), tuning.Rewrite(r.Uint32()))
+	s.Disabled = testkit.Pick(r, 0, 0, tuning.AllRewrites, tuning.Rewrite(r.Uint64()), tuning.Rewrite(r.Uint64()))
 	s.Eager, s.MemoryBytes = r.IntN(2) == 0, testkit.Pick(r, s.MemoryBytes, s.MemoryBytes, 1<<12)
 	return s
 }

@@ -58,7 +58,7 @@ const (
 )
 
 // Rewrite is a set of optimizations. None changes an answer.
-type Rewrite uint32
+type Rewrite uint64
 
 // The optimizations.
 const (
@@ -91,6 +91,10 @@ const (
 	Memoize
 	NormalizeConditions
 	StartPaths
+	EqualTerms
+	BoundByTables
+	CrossSmallTables
+	CountMatches
 
 	AllRewrites Rewrite = 1<<iota - 1
 )

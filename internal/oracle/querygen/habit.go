@@ -47,7 +47,17 @@ var habits = map[string][]string{
 		"?a <number> ?x . ?b <number> ?y FILTER(<on numbers>)", "?a <number> ?x FILTER <exists> { ?b <number> ?y FILTER(<on numbers>) }",
 		"?a :when ?x OPTIONAL { ?b :when ?y FILTER(?x <compare> ?y) }", "?a :label ?x . ?b :label ?y FILTER(?x <compare> ?y)",
 		"<left> FILTER EXISTS { ?b <link> ?a . ?b <value> <term> }",
+		"<left> FILTER(EXISTS { <right> FILTER(<between>) } || EXISTS { ?a <link> <node> })",
+		"<left> FILTER(EXISTS { ?a <link> ?x } || EXISTS { ?c <link> ?a })",
+		"<left> BIND(<exists> { <right> FILTER(<between>) } AS ?k) FILTER(<on ?k>)",
+		"?a <number> ?x . ?b <number> ?y ; <number> ?w FILTER(<within>)",
+		"?a <number> ?x FILTER <exists> { ?b <number> ?y ; <value> ?w FILTER(<within>) }",
+		"VALUES (?a ?x) { (<node> <term>) (UNDEF <text>) (<node> 2) } <right> FILTER(<between>)",
+		"VALUES ?x { <text> <text> } ?b <value> ?y FILTER(STR(?y) = ?x)",
+		"?a <link> <node> ; ?x ?y FILTER(?x IN (<link>, <link>))",
 	},
+	"on ?k":  {"?k", "!?k", "?k = true", "?k || ?a = <node>"},
+	"within": {"?y <order> ?x && ?x <order> ?w", "!(?x <order> ?y || ?x <order> ?w)", "?y <= ?x && ?w + 1 > ?x && ?w < ?x + 4"},
 	"left": {
 		"?a <value> ?x .", "?a <value> ?x .", "?a <value> ?x . ?a <link> <node> .", "?a <link> <node> OPTIONAL { ?a <value> ?x }",
 		"{ ?a <value> ?x } UNION { ?a <link> <node> }",
@@ -64,6 +74,7 @@ var habits = map[string][]string{
 	"on numbers": {
 		"?y >= ?x && ?y < ?x + 3", "ABS(?x - ?y) <order> 2", "?x - ?y <order> 1", "1.5 <order> ?y - ?x", "?x <compare> ?y", "?x + 1 = ?y",
 		"?x - ?y = 1", "ABS(?y - ?x) = 1", "?y - 2 <order> ?x && ?x <order> 1.5 + ?y", "!(?x != ?y)", "!(?x < ?y || ?y < ?x)", "?x IN (?y)",
+		"?y - 1 = ?x", "!(?x <order> ?y)", "!(ABS(?x - ?y) <order> 2)", "!(?y < ?x + 1) && !(?y > ?x - 1)",
 	},
 	"compare": {"=", "=", "<order>"},
 	"of ?x":   {"?x", "STR(?x)", "?x + 1", "IRI(STR(?x))", "LCASE(STR(?x))", "DATATYPE(?x)", "COALESCE(?x, 1)"},
@@ -95,13 +106,17 @@ var habits = map[string][]string{
 	},
 
 	"access": {"?a ?p ?y FILTER(<path>)", "?a <value> ?y FILTER(<path>)", "?a <value> ?y . ?a <link> ?c FILTER(<path>)",
-		"?a <value> ?y BIND(STR(?y) AS ?k) FILTER(?k = <text>)", "?a <value> ?y FILTER(<path>) FILTER(<path>)"},
+		"?a <value> ?y BIND(STR(?y) AS ?k) FILTER(?k = <text>)", "?a <value> ?y FILTER(<path>) FILTER(<path>)",
+		"?a <number> ?y BIND(<linear> AS ?k) FILTER(?k <compare> <factor>)"},
 	"path": {
 		"STR(?a) = <text>", "STR(?y) = <text>", "<text> = STR(?y)", "isBlank(?a)", "isIRI(?y)", "isLiteral(?y)", "!isLiteral(?y)",
 		"isNumeric(?y)", "!isIRI(?y)", "?y <compare> <term>", "?y IN (<term>, <term>)", "YEAR(?y) <compare> 2020", `LANG(?y) = "en"`,
 		"sameTerm(?y, <term>)", "?y <order> 1 + 1", "(<path>) || (<path>)", "(<path>) && (<path>)", "?a = <node> || ?y = <term>",
 		"!(<path>)", "!(?y <order> <term>)", "DATATYPE(?y) = <datatype>", "xsd:string(?y) = <text>", `LANGMATCHES(LANG(?y), "*")`, "(<path>) = true",
+		"(<path>) = false", "true != (<path>)", `LANG(?y) <compare> ""`, "<linear> <compare> <factor>", "!(<linear> <order> <term>)",
 	},
+	"linear":   {"?y", "?y", "(<linear> + <factor>)", "(<factor> - <linear>)", "(<linear> - <factor>)", "(<factor> * <linear>)", "(<linear> / <factor>)"},
+	"factor":   {"1", "2", "-3", "0", "0.5", "1e1", `"0.1"^^xsd:float`},
 	"datatype": {"xsd:string", "xsd:integer", "xsd:boolean", "xsd:date", "xsd:int", ":type", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>"},
 
 	"reach": {
@@ -121,10 +136,11 @@ var habits = map[string][]string{
 	},
 	"fan": {
 		"?a <link> ?c OPTIONAL { ?a <exact> ?x } OPTIONAL { ?a <exact> ?y }", "?a <exact> ?x . ?a <exact> ?y",
-		"?a <exact> ?x . ?a <link> ?c . ?c <exact> ?y",
+		"?a <exact> ?x . ?a <link> ?c . ?c <exact> ?y", "?a <exact> ?x OPTIONAL { ?a <exact> ?y FILTER(?y > 1) }",
+		"?c <link> ?a . ?a <exact> ?x OPTIONAL { ?c <exact> ?y } MINUS { ?a <link> <node> }", "?a <exact> ?x OPTIONAL { ?a <exact> ?y } <guard>",
 	},
-	"guard":   {"", "", "FILTER(?x > 0)", "FILTER(?a != ?d)"},
-	"over ?x": {"COUNT(DISTINCT ?x)", "COUNT(?x)", "SUM(?x)", "SUM(?x * 2)", "MIN(?x + 0.0)", "MAX(STR(?x))", "SUM(xsd:integer(STR(?x)))"},
+	"guard":   {"", "", "FILTER(?x > 0)", "FILTER(?a != ?d)", "BIND(?c AS ?e)"},
+	"over ?x": {"COUNT(DISTINCT ?x)", "COUNT(?x)", "SUM(?x)", "SUM(?x * 2)", "AVG(?x)", "MIN(?x + 0.0)", "MAX(STR(?x))", "SUM(xsd:integer(STR(?x)))"},
 	"over ?y": {"COUNT(DISTINCT ?y)", "COUNT(?y)", "SUM(?y)", "SUM(DISTINCT ?y)", "COUNT(*)"},
 }
 

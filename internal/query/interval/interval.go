@@ -106,3 +106,17 @@ func (p Point) AtLeast(offset float64) Interval { return Interval{p.Near(offset)
 
 // AtMost returns the places of all values that can compare as equal to the one at p plus offset, or as less.
 func (p Point) AtMost(offset float64) Interval { return Interval{All.Low, p.Near(offset).High} }
+
+// Plus returns an interval of numbers moved by an offset, with room for rounding.
+func (i Interval) Plus(offset float64) Interval {
+	return Interval{Point{Numbers, i.Low}.Near(offset).Low, Point{Numbers, i.High}.Near(offset).High}
+}
+
+// Times returns an interval of numbers multiplied by a finite factor other than 0, with room for rounding.
+func (i Interval) Times(factor float64) Interval {
+	i = i.Plus(0)
+	if factor < 0 {
+		i.Low, i.High = i.High, i.Low
+	}
+	return Interval{i.Low * factor, i.High * factor}.Plus(0)
+}

@@ -44,6 +44,8 @@ type Limit struct {
 	Expr   *Expr
 	Offset float64
 	IsLow  bool
+	// OrNaN has the limit allow everything if its value is NaN, and always allow NaN, as !(a < b) does.
+	OrNaN bool
 }
 
 // Interval returns the values that a limit allows, given the value of its expression.
@@ -61,15 +63,27 @@ func varsOf(limits []Limit) (vars Set) {
 	return vars
 }
 
-// RangeJoin is a [HashJoin] without loose variables that leaves out built rows whose By, which it adds, is not within
-// the input row's limits. It may give some of those too, so a filter has to follow.
+// RangeJoin is a [HashJoin] without loose variables that leaves out built rows which are not within the input row's
+// ranges. It may give some of those too, so a filter has to follow. The built rows are sorted for the first range.
+// The others help as far as their columns rise with that one, as the end of an interval does with its start.
 type RangeJoin struct {
 	HashJoin
+	Ranges []Range
+}
+
+// Range is the limits on a column that a [RangeJoin] adds.
+type Range struct {
 	By     Var
 	Limits []Limit
 }
 
-func (r *RangeJoin) reads(out Set) Set { return r.HashJoin.reads(out).Union(varsOf(r.Limits)) }
+func (r *RangeJoin) reads(out Set) Set {
+	reads := r.HashJoin.reads(out)
+	for _, one := range r.Ranges {
+		reads = reads.Union(varsOf(one.Limits))
+	}
+	return reads
+}
 
 // RangeLookup joins each input row with the rows of a pattern whose first column after the constants is equal to
 // a value, or else within limits. It has no keys. It may give other rows too, so a filter has to follow.

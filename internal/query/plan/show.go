@@ -112,7 +112,7 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 	case *Given:
 		operator, detail = "Keys", s.vars(op.Vars)
 	case *RangeJoin:
-		detail = "on (" + s.vars(op.Keys) + ") with " + s.vars([]Var{op.By}) + s.limits(op.Limits)
+		detail = "on (" + s.vars(op.Keys) + ") with " + join(op.Ranges, " and ", func(r Range) string { return s.vars([]Var{r.By}) + s.limits(r.Limits) })
 	case *RangeLookup:
 		detail = s.access(&op.Access) + "," + s.limits(op.Limits)
 		if op.Equal != nil {

@@ -122,6 +122,11 @@ func (a analysis) anyOf(conditions []*plan.Expr) (allowance, bool) {
 // compared returns the allowance of a comparison with a constant on its right.
 func (a analysis) compared(e *plan.Expr) (allowance, bool) {
 	left, constant := e.Args[0], e.Args[1].ID
+	if operand, _ := arithmetic(left); operand != nil {
+		point := interval.PointOf(a.c.Decoder.Constant(constant))
+		values, ok := a.solve(left, side(e, point))
+		return allowance{Set: interval.Of(interval.Numbers, values)}, ok && point.Scale == interval.Numbers
+	}
 	if left.Func == "" && left.Var != a.v || left.Func != "" && (len(left.Args) != 1 || left.Args[0].Var != a.v) {
 		return allowance{}, false
 	}
@@ -134,6 +139,8 @@ func (a analysis) compared(e *plan.Expr) (allowance, bool) {
 		return allowance{Set: a.spelled(value.Term().Value())}, true
 	case left.Func == "LANG" && logical.IsEquality(e) && value.Kind() == xsd.KindString && value.Term().Value() != "":
 		return allowance{Set: interval.OfTags(dictionary.TagLangString)}, true
+	case left.Func == "LANG":
+		return allowance{Set: literals}, true
 	case left.Func == "DATATYPE" && logical.IsEquality(e) && value.Kind() == xsd.KindIRI:
 		// The empty text is no inline value, so this is the tag of the datatype's stored terms.
 		_, tag := dictionary.Classify(rdf.Typed("", value.Term().Value()))

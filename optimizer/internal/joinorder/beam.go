@@ -1,6 +1,9 @@
 package joinorder
 
-import "github.com/sluicedb/sluice/internal/query/plan"
+import (
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/tuning"
+)
 
 // beam is one round of a search.
 //
@@ -38,7 +41,11 @@ func (s *search) beam(width int) *partial {
 // fewRows is the size of a pattern that is worth a cross product, since it may narrow what follows.
 const fewRows = 2
 
-// extend offers each way to add to a plan. It makes a cross product only with a pattern of a few rows,
+// smallTable is the size of a known input that is worth a cross product too. A choice of some predicates, for example,
+// narrows a pattern far less than it does together with the subjects that another pattern gives.
+const smallTable = 16
+
+// extend offers each way to add to a plan. It makes a cross product only where one side has a few rows,
 // or when nothing else is left.
 func (b *beam) extend(from *partial) {
 	connected := false
@@ -48,9 +55,10 @@ func (b *beam) extend(from *partial) {
 			b.offerJoins(from, i)
 		}
 	}
+	isSmall := from.before == nil && b.Input.IsTable && from.rows <= smallTable && b.settings.Uses(tuning.CrossSmallTables)
 	for i := range b.Patterns {
 		pattern := &b.Patterns[i]
-		if !from.done.Has(plan.Var(i)) && !pattern.Vars.Meets(from.bound) && (!connected || pattern.Count <= fewRows) {
+		if !from.done.Has(plan.Var(i)) && !pattern.Vars.Meets(from.bound) && (!connected || isSmall || pattern.Count <= fewRows) {
 			b.offerScans(from, i)
 		}
 	}

@@ -84,6 +84,9 @@ const (
 func (p *planner) earlyAggregates(n *logical.Node) *logical.Node {
 	op, input := n.Op.(*plan.Group), n.Children[0]
 	arguments := logical.Uses(n.Conditions)
+	for read := arguments.With(op.Keys...); isUnreadBind(input, read); {
+		input = input.Children[0]
+	}
 	if input.Kind != logical.Conjunction || len(input.Children) > 0 || len(input.Patterns) > maxHalved || arguments.IsEmpty() ||
 		!allPlain(n.Conditions) || !allPlain(input.Conditions) || slices.ContainsFunc(op.Aggregates, cannotRunTwice) {
 		return nil
@@ -111,6 +114,34 @@ func (p *planner) earlyAggregates(n *logical.Node) *logical.Node {
 		return nil
 	}
 	return p.groupTwice(op, input, best, bestKeys)
+}
+
+// isUnreadBind reports whether n only adds a variable that is not among those which are read.
+func isUnreadBind(n *logical.Node, read plan.Set) bool {
+	return n.Kind == logical.Extend && !read.Has(n.Var) && !n.Children[0].Possible.Has(n.Var) && n.Conditions[0].Plain()
+}
+
+// withoutAverages returns a grouping that has a sum and a count for each average of n, since those can run twice.
+// It also returns, by the variable of each average, how that follows from them.
+func (p *planner) withoutAverages(n *logical.Node) (*logical.Node, []plan.Extend) {
+	op := *n.Op.(*plan.Group)
+	op.Aggregates = slices.Clone(op.Aggregates)
+	var averages []plan.Extend
+	for i, a := range op.Aggregates {
+		if a.Func != algebra.Avg || a.Distinct || a.Custom != nil || !allPlain(n.Conditions) {
+			continue
+		}
+		sum, count := p.c.NewVar(".sum"), p.c.NewVar(".count")
+		op.Aggregates[i] = plan.Aggregate{Var: sum, Func: algebra.Sum, Expr: a.Expr}
+		op.Aggregates = append(op.Aggregates, plan.Aggregate{Var: count, Func: algebra.Count})
+		// The average of no rows is 0, as their sum is.
+		value := plan.Call("IF", plan.Ref(count), plan.Call(algebra.Divide, plan.Ref(sum), plan.Ref(count)), plan.Ref(sum))
+		averages = append(averages, plan.Extend{Var: a.Var, Expr: value})
+	}
+	if averages == nil {
+		return n, nil
+	}
+	return newGroup(n.Children[0], &op), averages
 }
 
 func cannotRunTwice(a plan.Aggregate) bool {

@@ -6,6 +6,7 @@ import (
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/optimizer/internal/bounds"
 	"github.com/sluicedb/sluice/optimizer/internal/cost"
 	"github.com/sluicedb/sluice/optimizer/internal/logical"
 	"github.com/sluicedb/sluice/rdf"
@@ -60,6 +61,8 @@ func (p *planner) termFor(c *logical.Condition, operands []*logical.Node, known 
 			return v, plan.Call(plan.IRIWithText, ours)
 		case isText:
 		case ours.IsVar() && (c.Expr.Func == "SAMETERM" || isResource || in.resources.Intersect(in.certain).Has(ours.Var)):
+			return v, ours
+		case ours.IsVar() && bounds.EqualsOnlyItself(p.c, operands[i].Patterns, v):
 			return v, ours
 		case mayCompute && !ours.IsVar() && (c.Expr.Func == "SAMETERM" || isResource || givesText(ours.Func)):
 			return v, ours

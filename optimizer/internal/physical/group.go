@@ -17,15 +17,22 @@ func (p *planner) group(n *logical.Node) stream {
 	// The other ways pay only where joins multiply rows, or where distinct values could be read from the index as such.
 	isDistinct := func(a plan.Aggregate) bool { return a.Distinct }
 	mayPay := multiplies(whole, inputRows) || len(whole.origin) == 1 && slices.ContainsFunc(n.Op.(*plan.Group).Aggregates, isDistinct)
-	if !p.c.Settings.Eager && (whole.cost < costlyPlan || !mayPay) {
+	if !p.c.Settings.Eager && (whole.cost < worthLookups || !mayPay) {
 		return whole
 	}
 	best := whole
+	if counted := p.countMatches(n); counted != nil && p.mayTry(tuning.CountMatches, whole.cost) {
+		best = p.cheaper(best, p.plan(counted, unit(), goal{need: n.Possible}))
+	}
 	if split := splitAggregates(n); split != nil && p.mayTry(tuning.SplitAggregates, whole.cost) {
 		best = p.cheaper(best, p.groupApart(split))
 	}
-	if early := p.earlyAggregates(n); early != nil && p.mayTry(tuning.EarlyAggregates, whole.cost) {
+	sums, averages := p.withoutAverages(n)
+	if early := p.earlyAggregates(sums); early != nil && p.mayTry(tuning.EarlyAggregates, whole.cost) {
 		s, _ := p.groupWhole(early)
+		for _, average := range averages {
+			s = p.extend(s, average.Var, average.Expr)
+		}
 		best = p.cheaper(best, s)
 	}
 	return best

@@ -14,19 +14,34 @@ import (
 // A join on them gives every pair that passes those conditions, and perhaps more, so they still have to run.
 type links struct {
 	ours, theirs []*plan.Expr // that must be equal, in pairs
-	// ranged is an expression of theirs that must be within limits, which are ours. It is nil if there is none.
-	ranged *plan.Expr
+	ranges       []limited
+}
+
+// limited is an expression of theirs that must be within limits, which are ours.
+type limited struct {
+	value  *plan.Expr
 	limits []plan.Limit
 }
 
-func (l *links) isEmpty() bool { return l.ours == nil && l.ranged == nil }
+// maxRanges is the most expressions on which a join keeps limits. Two are the ends of an interval.
+const maxRanges = 2
+
+func (l *links) isEmpty() bool { return l.ours == nil && l.ranges == nil }
+
+func isBand(limits []plan.Limit) bool {
+	return slices.ContainsFunc(limits, func(a plan.Limit) bool { return a.IsLow }) &&
+		slices.ContainsFunc(limits, func(a plan.Limit) bool { return !a.IsLow })
+}
 
 // The shares of all pairs that are taken to pass one inequality, and two that make a band.
 const oneSided, banded = 0.3, 0.01
 
-func (l *links) selectivity() float64 {
-	if slices.ContainsFunc(l.limits, func(a plan.Limit) bool { return a.IsLow }) &&
-		slices.ContainsFunc(l.limits, func(a plan.Limit) bool { return !a.IsLow }) {
+func selectivityOf(ranges []limited) float64 {
+	var limits []plan.Limit
+	for _, r := range ranges {
+		limits = append(limits, r.limits...)
+	}
+	if isBand(limits) {
 		return banded
 	}
 	return oneSided
@@ -46,10 +61,11 @@ func (p *planner) linksOf(conditions []*logical.Condition, in stream, operand *l
 func (p *planner) linksBetween(conditions []*logical.Condition, ours, theirs plan.Set) (l links) {
 	of := func(side plan.Set, e *plan.Expr) bool { return !e.Vars().IsEmpty() && e.Vars().Within(side) }
 	for _, c := range conditions {
-		if !c.Plain() || !logical.IsEquality(c.Expr) && !logical.IsInequality(c.Expr) {
+		compared, orNaN := comparison(c)
+		if compared == nil {
 			continue
 		}
-		for _, e := range [...]*plan.Expr{c.Expr, logical.Mirrored(c.Expr)} {
+		for _, e := range [...]*plan.Expr{compared, logical.Mirrored(compared)} {
 			left, right := e.Args[0], e.Args[1]
 			switch {
 			case of(theirs, left) && of(ours, right) && logical.IsEquality(e):
@@ -57,13 +73,31 @@ func (p *planner) linksBetween(conditions []*logical.Condition, ours, theirs pla
 			case of(theirs, left) && of(ours, right):
 				// x + 2 < y limits x itself, so that it can make a band with another limit on x.
 				value, added := p.withoutOffset(left)
-				l.limit(value, plan.Limit{Expr: right, Offset: -added, IsLow: !logical.IsBelow(e)})
+				l.limit(value, plan.Limit{Expr: right, Offset: -added, IsLow: !logical.IsBelow(e), OrNaN: orNaN})
 			case right.ID != 0:
-				p.linkByDifference(&l, e, func(a, b *plan.Expr) bool { return of(theirs, a) && of(ours, b) })
+				p.linkByDifference(&l, e, orNaN, func(a, b *plan.Expr) bool { return of(theirs, a) && of(ours, b) })
 			}
 		}
 	}
+	// Sorting serves the first range best, so that is a band if there is one.
+	if i := slices.IndexFunc(l.ranges, func(r limited) bool { return isBand(r.limits) }); i > 0 {
+		l.ranges[0], l.ranges[i] = l.ranges[i], l.ranges[0]
+	}
+	l.ranges = l.ranges[:min(len(l.ranges), maxRanges)]
 	return l
+}
+
+// comparison returns the equality or the inequality that a condition is, or nil. Limits include their ends, so for them
+// !(a < b) is b < a, except that it also holds for NaN.
+func comparison(c *logical.Condition) (e *plan.Expr, orNaN bool) {
+	switch e := c.Expr; {
+	case !c.Plain():
+	case logical.IsEquality(e) || logical.IsInequality(e):
+		return e, false
+	case e.Func == algebra.Not && logical.IsInequality(e.Args[0]):
+		return plan.Call(e.Args[0].Func, e.Args[0].Args[1], e.Args[0].Args[0]), true
+	}
+	return nil, false
 }
 
 // withoutOffset splits an expression that adds or subtracts a constant number.
@@ -86,7 +120,7 @@ func (p *planner) withoutOffset(e *plan.Expr) (value *plan.Expr, added float64) 
 }
 
 // linkByDifference adds the limits of a comparison between a constant and a - b or ABS(a - b).
-func (p *planner) linkByDifference(l *links, e *plan.Expr, areTheirsAndOurs func(a, b *plan.Expr) bool) {
+func (p *planner) linkByDifference(l *links, e *plan.Expr, orNaN bool, areTheirsAndOurs func(a, b *plan.Expr) bool) {
 	constant := interval.PointOf(p.c.Decoder.Constant(e.Args[1].ID))
 	difference, isAbsolute := e.Args[0], e.Args[0].Func == "ABS"
 	if isAbsolute {
@@ -105,21 +139,20 @@ func (p *planner) linkByDifference(l *links, e *plan.Expr, areTheirsAndOurs func
 		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset, IsLow: true})
 		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset})
 	case !isAbsolute:
-		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset, IsLow: isLow})
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: offset, IsLow: isLow, OrNaN: orNaN})
 	case logical.IsBelow(e) || logical.IsEquality(e):
-		l.limit(theirs, plan.Limit{Expr: ours, Offset: -constant.At, IsLow: true})
-		l.limit(theirs, plan.Limit{Expr: ours, Offset: constant.At})
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: -constant.At, IsLow: true, OrNaN: orNaN})
+		l.limit(theirs, plan.Limit{Expr: ours, Offset: constant.At, OrNaN: orNaN})
 	}
 }
 
-// limit adds a limit, unless there are some on another expression already.
+// limit adds a limit on an expression of theirs.
 func (l *links) limit(theirs *plan.Expr, limit plan.Limit) {
-	if l.ranged == nil {
-		l.ranged = theirs
+	i := slices.IndexFunc(l.ranges, func(r limited) bool { return sameExpr(r.value, theirs) })
+	if i < 0 {
+		i, l.ranges = len(l.ranges), append(l.ranges, limited{value: theirs})
 	}
-	if sameExpr(l.ranged, theirs) {
-		l.limits = append(l.limits, limit)
-	}
+	l.ranges[i].limits = append(l.ranges[i].limits, limit)
 }
 
 func sameExpr(a, b *plan.Expr) bool {

@@ -73,9 +73,16 @@ func Plan(c *planning.Context, q Query) (*plan.Plan, error) {
 // costlyPlan is the cost from which a second way is worth the time that it takes to plan it.
 const costlyPlan = 200e3
 
+// worthLookups is the same for a way that is a few lookups, which are quickly planned and can save nearly all of the cost.
+const worthLookups = 30e3
+
 // mayTry reports whether to plan a second way for something whose first costs so much.
 func (p *planner) mayTry(r tuning.Rewrite, cost float64) bool {
-	if !p.c.Uses(r) || cost < costlyPlan && !p.c.Settings.Eager || p.alternatives == maxAlternatives {
+	bar := costlyPlan
+	if r == tuning.PassKeys || r == tuning.CountMatches {
+		bar = worthLookups
+	}
+	if !p.c.Uses(r) || cost < bar && !p.c.Settings.Eager || p.alternatives == maxAlternatives {
 		return false
 	}
 	p.alternatives++

@@ -76,16 +76,25 @@ func (s stream) estimated(rows float64) stream {
 }
 
 func (p *planner) rangeJoin(in, other stream, l links, g goal) stream {
-	by := p.c.NewVar(".value")
-	other = p.extend(other, by, l.ranged)
-	s, table := p.hashJoin(in, other, g.and(plan.SetOf(by)))
-	if len(table.Loose) > 0 {
+	var ranges []plan.Range
+	var columns, limitedVars plan.Set
+	for _, r := range l.ranges {
+		by := r.value.Var
+		if by == 0 || p.Homes[by] != 0 {
+			by = p.c.NewVar(".value")
+			other = p.extend(other, by, r.value)
+		}
+		ranges = append(ranges, plan.Range{By: by, Limits: p.limits(r.limits)})
+		columns, limitedVars = columns.With(by), limitedVars.Union(r.value.Vars())
+	}
+	s, table := p.hashJoin(in, other, g.and(columns))
+	if len(table.Loose) > 0 || !columns.Within(plan.SetOf(table.Adds...)) {
 		return s
 	}
-	s.node.Op = &plan.RangeJoin{HashJoin: *table, By: by, Limits: p.limits(l.limits)}
+	s.node.Op = &plan.RangeJoin{HashJoin: *table, Ranges: ranges}
 	s.cost += other.rows*cost.Sort + in.rows*cost.Seek(1, other.rows)
-	rows := s.rows * l.selectivity()
-	if g.once && g.need.Intersect(other.possible).Within(l.ranged.Vars().Union(in.possible)) && !g.outer.IsEmpty() {
+	rows := s.rows * selectivityOf(l.ranges)
+	if g.once && g.need.Intersect(other.possible).Within(limitedVars.Union(in.possible)) && !g.outer.IsEmpty() {
 		rows = min(rows, 2*in.rows) // EXISTS stops at a row's first match
 	}
 	return s.estimated(rows)
@@ -101,10 +110,7 @@ func (p *planner) limits(limits []plan.Limit) []plan.Limit {
 
 // lookUpByValue joins in with patterns by searching the index, for each row, for the objects that its links allow.
 func (p *planner) lookUpByValue(operand *logical.Node, conditions []*logical.Condition, l links, in stream, g goal) (stream, bool) {
-	op, object := &plan.RangeLookup{Limits: p.limits(l.limits)}, l.ranged
-	if l.ours != nil {
-		op.Limits, op.Equal, object = nil, p.withHomes(l.ours[0], plan.Global), l.theirs[0]
-	}
+	op, object := p.searchFor(l)
 	i := slices.IndexFunc(operand.Patterns, func(pattern *logical.Pattern) bool {
 		src := pattern.Source()
 		return src != nil && src.Space == 0 && object.IsVar() && pattern.Position(object.Var) == index.Object && !pattern.Vars.Meets(in.possible)
@@ -122,13 +128,29 @@ func (p *planner) lookUpByValue(operand *logical.Node, conditions []*logical.Con
 	op.Access = (&joinBuilder{planner: p, goal: g}).access(pattern, wanted)
 	op.Column = bounds.Column(p.c, pattern.Source(), source.Reading{Run: op.Run, Order: op.Order, Span: op.Spans[0]})
 
-	matches := pattern.Count * l.selectivity()
-	if op.Equal != nil {
+	var matches float64
+	if l.ours == nil {
+		matches = pattern.Count * selectivityOf(l.ranges[:1])
+	} else {
 		matches = pattern.Count / stats.Origin{pattern}.Combinations(p.c, plan.SetOf(object.Var), pattern.Count)
 	}
 	s := in.binds(pattern.Vars, plan.Set{}).from([]*logical.Pattern{pattern})
 	s = s.unordered(op, in.rows*matches, in.rows*(cost.Range+matches*cost.Copy))
 	return p.plan(logical.NewConjunction(rest, conditions), s, g), true
+}
+
+// searchFor returns the start of a lookup that serves the first of some links, and the expression of theirs that it finds.
+func (p *planner) searchFor(l links) (*plan.RangeLookup, *plan.Expr) {
+	if l.ours == nil {
+		return &plan.RangeLookup{Limits: p.limits(l.ranges[0].limits)}, l.ranges[0].value
+	}
+	ours := p.withHomes(l.ours[0], plan.Global)
+	object, added := p.withoutOffset(l.theirs[0])
+	if object == l.theirs[0] {
+		return &plan.RangeLookup{Equal: ours}, object
+	}
+	// x + 2 = y has x in the narrowest band around y - 2.
+	return &plan.RangeLookup{Limits: []plan.Limit{{Expr: ours, Offset: -added, IsLow: true}, {Expr: ours, Offset: -added}}}, object
 }
 
 // joinInHalves returns the cheaper of two joins of connected patterns. plain follows their shared variables. The other
@@ -147,7 +169,7 @@ func (p *planner) joinInHalves(plain stream, patterns []*logical.Pattern, condit
 		return plain
 	}
 	for _, c := range conditions {
-		if !c.Plain() || !logical.IsEquality(c.Expr) && !logical.IsInequality(c.Expr) {
+		if compared, _ := comparison(c); compared == nil {
 			continue
 		}
 		halves, ok := p.halves(patterns, c)

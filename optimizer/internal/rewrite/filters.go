@@ -4,8 +4,10 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/optimizer/internal/bounds"
 	"github.com/sluicedb/sluice/optimizer/internal/cost"
 	"github.com/sluicedb/sluice/optimizer/internal/logical"
 	"github.com/sluicedb/sluice/optimizer/internal/planning"
@@ -177,18 +179,34 @@ const maxInlinedCalls = 64
 // if it costs nothing, or if the condition can then become a join or an access path.
 func (p pusher) sinkThroughBind(condition *logical.Condition, bind *logical.Node) *logical.Node {
 	value, input := bind.Conditions[0], bind.Children[0]
-	if !p.c.Uses(tuning.InlineBinds) || !condition.Plain() || !value.Plain() || !value.Uses.Within(input.Possible) {
+	if !p.c.Uses(tuning.InlineBinds) || !condition.Plain() || value.Volatile || !value.Uses.Within(input.Possible) {
 		return nil
 	}
 	// A variable that is bound already keeps its value if the expression fails.
 	if !bind.Certain.Has(bind.Var) && (input.Possible.Has(bind.Var) || condition.Outer.Has(bind.Var)) {
 		return nil
 	}
+	if !value.Plain() {
+		return p.filterByExists(condition, bind)
+	}
 	e := logical.Substitute(condition.Expr, bind.Var, value.Expr)
 	if value.Expr.Func != "" && (calls(e) > maxInlinedCalls || !narrows(e)) {
 		return nil
 	}
 	return bind.WithInput(p.apply(condition.WithExpr(e), input))
+}
+
+// filterByExists turns BIND(EXISTS { … } AS ?v) FILTER(?v), or FILTER(!?v), into a filter on the EXISTS itself.
+// ?v is then a constant. It returns nil for any other condition or value.
+func (p pusher) filterByExists(condition *logical.Condition, bind *logical.Node) *logical.Node {
+	test, tested, outcome := *bind.Conditions[0], condition.Expr, dictionary.True
+	if tested.Func == algebra.Not {
+		test.Expr, tested, outcome = plan.Call(algebra.Not, test.Expr), tested.Args[0], dictionary.False
+	}
+	if exists, _ := test.Exists(); exists == nil || tested.Var != bind.Var {
+		return nil
+	}
+	return logical.NewExtend(p.apply(&test, bind.Children[0]), bind.Var, condition.WithExpr(plan.Const(outcome)))
 }
 
 func calls(e *plan.Expr) (n int) {
@@ -201,13 +219,14 @@ func calls(e *plan.Expr) (n int) {
 // narrows reports whether a condition compares different variables, or a function that has bounds with a constant.
 func narrows(e *plan.Expr) bool {
 	e = normal(e)
+	if e.Func == algebra.Not && logical.IsInequality(e.Args[0]) {
+		e = e.Args[0]
+	}
 	if e.Func == algebra.Or || e.Func == algebra.And {
 		return !slices.ContainsFunc(e.Args, func(arg *plan.Expr) bool { return !narrows(arg) })
 	}
 	if !logical.IsEquality(e) && !logical.IsInequality(e) {
 		return e.Vars().Len() == 1 && len(e.Args) == 1 && e.Args[0].IsVar()
 	}
-	return e.Vars().Len() > 1 || slices.ContainsFunc(e.Args, func(side *plan.Expr) bool {
-		return side.IsVar() || (side.Func == "STR" || side.Func == "YEAR" || side.Func == "LANG") && side.Args[0].IsVar()
-	})
+	return e.Vars().Len() > 1 || slices.ContainsFunc(e.Args, bounds.Follows)
 }

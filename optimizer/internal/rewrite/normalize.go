@@ -12,7 +12,7 @@ import (
 )
 
 // normalize gives conditions the one spelling that later passes look for. It splits them at &&, moves ! inwards,
-// and turns IN with one member into =.
+// turns IN with one member into =, and drops comparisons with true and false.
 func normalize(_ *planning.Context, n *logical.Node) *logical.Node {
 	if len(n.Conditions) == 0 || n.Kind == logical.Modifier || n.Kind == logical.Extend {
 		return n
@@ -44,10 +44,25 @@ func normal(e *plan.Expr) *plan.Expr {
 		return logical.MapArgs(e, normal)
 	case e.Func == algebra.In && len(e.Args) == 2:
 		return plan.Call(algebra.Equal, e.Args...)
-	case e.Func == algebra.Equal && e.Args[1].ID == dictionary.True && logical.IsTest(e.Args[0]):
-		return normal(e.Args[0])
+	case e.Func == algebra.Equal || e.Func == algebra.NotEqual:
+		return withoutBoolean(e)
 	case e.Func == algebra.Not:
 		return cmp.Or(negated(e.Args[0]), e)
+	}
+	return e
+}
+
+// withoutBoolean turns a comparison of a test with true or false into that test or its negation.
+func withoutBoolean(e *plan.Expr) *plan.Expr {
+	for side, test := range e.Args {
+		constant := e.Args[1-side].ID
+		if !logical.IsTest(test) || constant != dictionary.True && constant != dictionary.False {
+			continue
+		}
+		if (constant == dictionary.True) == (e.Func == algebra.Equal) {
+			return normal(test)
+		}
+		return normal(plan.Call(algebra.Not, test))
 	}
 	return e
 }

@@ -1,7 +1,7 @@
 // Package rewrite reshapes a logical tree into one that means the same and can be planned better.
 //
 // Each rewrite is a function from a node to a node, in a file of its own, and can be switched off.
-// It imports logical, bounds, cost and planning.
+// It imports logical, bounds, cost, stats and planning.
 package rewrite
 
 import (
