@@ -36,6 +36,10 @@ type pusher struct{ c *planning.Context }
 
 // apply returns n with a condition on it, as far down as it goes.
 func (p pusher) apply(condition *logical.Condition, n *logical.Node) *logical.Node {
+	// A condition that has both stayed and sunk comes down again in the next run of this pass.
+	if n.Kind == logical.Conjunction && slices.Contains(n.Conditions, condition) {
+		return n
+	}
 	if sunk := p.sink(condition, n); sunk != nil {
 		return sunk
 	}
