@@ -1,6 +1,8 @@
 package executor_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -49,6 +51,71 @@ func TestClosure(t *testing.T) {
 			return &plan.Closure{From: f.slot("?x"), To: f.slot("?y"), Step: step, StepFrom: u, StepTo: v, Graph: w, Repeats: true}
 		}, "?w ?y | :g :b | :g :c | :h :c"),
 	)
+}
+
+// bothWays returns the test of whether ?x leads to ?y over some edges, which can be followed backwards too.
+func (f *fixture) bothWays(edges string, reflexive bool) *plan.Closure {
+	var reversed string
+	for _, r := range parseRows(edges) {
+		reversed += "| :next " + r.cells[2] + " " + r.cells[1]
+	}
+	op := f.step(edges)
+	op.Back, op.Bound, op.Repeats, op.Reflexive = branch(f.match(reversed, ":next $v ?u")), true, true, reflexive
+	return op
+}
+
+func TestClosureFromBothEnds(t *testing.T) {
+	const n = 12
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, edgeCount := range []int{6, 12, 18, 30} {
+		var reaches [n][n]bool
+		edges := generate(edgeCount, func(int) []any {
+			from, to := r.IntN(n), r.IntN(n)
+			reaches[from][to] = true
+			return []any{":next", from, to}
+		})
+		for via := range n {
+			for pair := range n * n {
+				from, to := pair/n, pair%n
+				reaches[from][to] = reaches[from][to] || reaches[from][via] && reaches[via][to]
+			}
+		}
+		for _, reflexive := range []bool{false, true} {
+			// All pairs come in a random order, so a search is continued, restarted, and begun from either end.
+			input, want := "?x ?y", "?x ?y"
+			for _, pair := range r.Perm(n * n) {
+				row := fmt.Sprint("| ", pair/n, " ", pair%n)
+				input += row
+				if reaches[pair/n][pair%n] || reflexive && pair/n == pair%n {
+					want += row
+				}
+			}
+			name := fmt.Sprintf("%d edges, reflexive=%t", edgeCount, reflexive)
+			check(t, fed(name, input, func(f *fixture) plan.Op { return f.bothWays(edges, reflexive) }, want))
+		}
+	}
+}
+
+func TestClosureFromBothEndsReadsLittle(t *testing.T) {
+	// In a tree of 4,095 nodes whose edges lead down, a leaf has 11 nodes above it.
+	const nodes = 1<<12 - 1
+	tree := generate(nodes-1, func(i int) []any { return []any{":next", i / 2, i + 1} })
+	for _, c := range []struct {
+		name, input string
+		matches     int
+	}{
+		{"the searches meet", "?x ?y | 0 4000", 1},
+		{"the search back ends first", "?x ?y | 1 4000", 0},
+		{"rows with one end share its search", "?x ?y" + generate(30, func(i int) []any { return []any{i, 4000} }), 4},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			f := newFixture(t, plain)
+			op := f.bothWays(tree, false)
+			root := chain(f.table(c.input), op)
+			require.Len(t, parseRows(f.exactly(root, x)), c.matches)
+			require.Less(t, f.rowsOf(op.Step, root)+f.rowsOf(op.Back, root), int64(nodes/8))
+		})
+	}
 }
 
 func TestClosureFailsWhenItsNodesOutgrowMemory(t *testing.T) {

@@ -3,6 +3,8 @@ package executor_test
 import (
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/sluicedb/sluice/internal/query/plan"
 )
 
@@ -23,6 +25,14 @@ func TestDistinct(t *testing.T) {
 		fed("many rows", "?x ?y"+generate(2*n, func(i int) []any { return []any{i * 7 % n, i % 2, "*2"} }), distinct(x, y),
 			"?x ?y"+generate(n, func(i int) []any { return []any{i, i % 2} })).spilling(),
 	)
+}
+
+func TestDistinctGivesARowBeforeItsInputEnds(t *testing.T) {
+	f := newFixture(t, setting{batchRows: 4, workers: 1, blockRows: 4})
+	input := chain(f.table("?x" + generate(1000, func(i int) []any { return []any{i / 2} })))
+	root := &plan.Node{Op: &plan.Slice{Limit: 5}, Input: &plan.Node{Op: &plan.Distinct{Vars: vars(x)}, Input: input}}
+	require.Equal(t, "0 | 1 | 2 | 3 | 4", f.exactly(root, x))
+	require.EqualValues(t, 12, f.rowsOf(input, root), "the three batches that have those")
 }
 
 func TestOrderedDistinctKeepsTheOrderOfFirstRows(t *testing.T) {

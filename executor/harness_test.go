@@ -290,6 +290,13 @@ func (f *fixture) exactly(root *plan.Node, columns ...plan.Var) string {
 	return line(rows)
 }
 
+// rowsOf runs the plan that ends at root, and returns how many rows one of its nodes gave.
+func (f *fixture) rowsOf(n, root *plan.Node) int64 {
+	profile := new(plan.Profile)
+	require.NoError(f.t, f.execution(profile).Run(f.t.Context(), planOf(root), func([][]dictionary.ID, int) error { return nil }))
+	return profile.Of(n).Rows.Load()
+}
+
 func line(rows []row) string {
 	texts := make([]string, len(rows))
 	for i, r := range rows {
