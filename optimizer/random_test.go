@@ -220,7 +220,8 @@ func TestComparisonsOfEveryPairOfTypes(t *testing.T) {
 	quads := slices.Collect(maps.Keys(testkit.QuadsOf(t, db)))
 	for _, condition := range []string{
 		"?a = ?b", "sameTerm(?b, ?a)", "?a + 0 = ?b", "?a < ?b", "?a >= ?b", "?a != ?b", "STR(?a) = STR(?b)",
-		"?a <= ?b && ?b <= ?a", "ABS(?a - ?b) <= 0", "?b - ?a > 1",
+		"?a <= ?b && ?b <= ?a", "ABS(?a - ?b) <= 0", "?b - ?a > 1", "?b - 1 = ?a",
+		"!(?a < ?b)", "!(?a < ?b || ?a > ?b)", "!(ABS(?a - ?b) > -1)", "?b <= ?a && ?a <= ?b * 2", "!(?b < 5) && !(?b > 3)",
 	} {
 		for _, join := range []string{"?t :right ?b FILTER(%s)", "OPTIONAL { ?t :right ?b FILTER(%s) }", "FILTER EXISTS { ?t :right ?b FILTER(%s) }"} {
 			q, err := sparql.ParseQuery(testkit.Prefixes + "SELECT ?a ?b { ?s :left ?a . " + fmt.Sprintf(join, condition) + " }")

@@ -15,6 +15,9 @@ type Set struct {
 	On [Times + 1][]Interval
 }
 
+// NotInline is the interval that adds to a [Set] the terms of a scale which are not inline, and hardly any other.
+var NotInline = Interval{All.High, All.High}
+
 // OfTags returns the set of all terms with some tags.
 func OfTags(tags ...dictionary.Tag) (s Set) {
 	for _, tag := range tags {
@@ -80,6 +83,10 @@ func intersect(a, b []Interval) (both []Interval) {
 				both = append(both, common)
 			}
 		}
+	}
+	// Both sets have the terms that are not inline, and NaN does pass !(x < 5) && !(x > 3).
+	if both == nil && len(a) > 0 {
+		return []Interval{NotInline}
 	}
 	return both
 }

@@ -189,9 +189,7 @@ func inYears(years interval.Interval) interval.Interval {
 func (a analysis) spelled(text string) interval.Set {
 	set := interval.OfTags(dictionary.TagLangString, dictionary.TagOther, dictionary.TagBoolean)
 	set.Terms = []plan.ID{a.c.Decoder.Intern(rdf.IRI(text)), a.c.Decoder.Intern(rdf.String(text))}
-	// Even an interval that holds no value brings in the numbers or times that are not inline.
-	nowhere := interval.Interval{Low: math.Inf(1), High: math.Inf(1)}
-	set.On[interval.Numbers], set.On[interval.Times] = []interval.Interval{nowhere}, []interval.Interval{nowhere}
+	set.On[interval.Numbers], set.On[interval.Times] = []interval.Interval{interval.NotInline}, []interval.Interval{interval.NotInline}
 	for _, datatype := range [...]string{"double", "date", "dateTime"} {
 		if point := interval.PointOf(xsd.FromTerm(rdf.Typed(text, rdf.XSD+datatype))); point.Scale != interval.None {
 			set.On[point.Scale] = append(set.On[point.Scale], point.Near(0))

@@ -146,7 +146,7 @@ func (s *Source) globalRows() (triples []blocks.Row) {
 		for _, row := range rows {
 			var triple blocks.Row
 			for column, position := range all.Order.Columns() {
-				triple[position] = s.c.Decoder.Global(row[column], s.Space)
+				triple[position] = s.Global(row[column])
 			}
 			triples = append(triples, triple)
 		}

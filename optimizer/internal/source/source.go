@@ -55,6 +55,14 @@ func (s *Source) Local(term plan.ID) plan.ID {
 	return s.c.Decoder.LocalConstant(term, s.Space)
 }
 
+// Global returns the global ID of one of the source's IDs.
+func (s *Source) Global(id plan.ID) plan.ID {
+	if s.Space == 0 {
+		return id // as in Local, and it may be that of a term which only another store has
+	}
+	return s.c.Decoder.Global(id, s.Space)
+}
+
 // Constants tells which positions have a constant.
 func (s *Source) Constants() (bound [4]bool) {
 	for position, id := range s.Key {
@@ -183,7 +191,7 @@ func (s *Source) Overlaps(other *Source) bool {
 	}
 	predicates := leadingValues(s.c, byPredicate(s), maxComparedPredicates)
 	return len(predicates) == maxComparedPredicates || slices.ContainsFunc(predicates, func(predicate plan.ID) bool {
-		theirs := other.Local(s.c.Decoder.Global(predicate, s.Space))
+		theirs := other.Local(s.Global(predicate))
 		if theirs == 0 {
 			return false
 		}
