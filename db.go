@@ -21,14 +21,18 @@ func Open(dir string, options ...Option) (*DB, error) {
 // OpenMemory returns an empty store that lives in memory, and otherwise behaves as one on disk.
 func OpenMemory(options ...Option) (*DB, error) { return newDB(options, index.OpenMemory) }
 
-func newDB(options []Option, open func(tuning.Store) (*index.Store, error)) (*DB, error) {
+func settingsOf(options []Option) tuning.Store {
 	settings := tuning.DefaultStore()
 	for _, option := range options {
 		if option.apply != nil {
 			option.apply(&settings)
 		}
 	}
-	store, err := open(settings)
+	return settings
+}
+
+func newDB(options []Option, open func(tuning.Store) (*index.Store, error)) (*DB, error) {
+	store, err := open(settingsOf(options))
 	if err != nil {
 		return nil, err
 	}

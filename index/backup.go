@@ -85,12 +85,7 @@ func (s *Store) copyTo(ctx context.Context, dir string) (err error) {
 		return err
 	}
 	defer bulk.Discard()
-	// Each order gets files of its own, so that later blocks do not fall inside the range of one.
-	bounds := [][]byte{{0}, {byte(kv.SpaceTermPage)}}
-	for o := range orders {
-		bounds = append(bounds, kv.SpaceBlock.Key(byte(o)))
-	}
-	bounds = append(bounds, []byte{0xff})
+	bounds := tableBounds()
 	err = pipeline.Parallel(ctx, len(bounds)-1, func(ctx context.Context, i int) error {
 		table := bulk.Table(i == 0)
 		return source.Scan(bounds[i], bounds[i+1], func(key, value []byte) error {
@@ -107,4 +102,14 @@ func (s *Store) copyTo(ctx context.Context, dir string) (err error) {
 		return err
 	}
 	return finishFolder(dir)
+}
+
+// tableBounds divides all keys among the tables of a bulk write. Only the first range is worth compressing.
+// Each order gets files of its own, so that later blocks do not fall inside the range of one.
+func tableBounds() [][]byte {
+	bounds := [][]byte{{0}, {byte(kv.SpaceTermPage)}}
+	for o := range orders {
+		bounds = append(bounds, kv.SpaceBlock.Key(byte(o)))
+	}
+	return append(bounds, []byte{0xff})
 }

@@ -140,10 +140,7 @@ func (l *load) finish(ctx context.Context) (Commit, error) {
 	c := record{Commit: l.from.commit.after(), intoEmpty: inDefault+inNamed == 0}
 	history := changeWriter{out: l.bulk.Table(false), t: c.T}
 	onNew := func(rows []blocks.Row) error {
-		added := &l.added[familyOf(&rows[0])]
-		for _, row := range rows[:min(len(rows), l.from.foldThreshold()-len(*added))] {
-			*added = append(*added, blocks.Change{Row: row, Added: true})
-		}
+		l.noteAdded(rows)
 		c.Added += int64(len(rows))
 		if c.intoEmpty {
 			return nil

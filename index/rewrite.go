@@ -47,6 +47,14 @@ func (w *rewrite) permutation(ctx context.Context, o Order, additions blocks.Str
 	return err
 }
 
+// noteAdded lists some quads of one family in w.added.
+func (w *rewrite) noteAdded(quads []blocks.Row) {
+	added := &w.added[familyOf(&quads[0])]
+	for _, quad := range quads[:min(len(quads), w.from.foldThreshold()-len(*added))] {
+		*added = append(*added, blocks.Change{Row: quad, Added: true})
+	}
+}
+
 // commit makes the new base durable, and then the latest one. It holds the commits up to last, whose dictionary
 // is dict. Transactions that were committed since w began stay in the overlay.
 func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dictionary) error {

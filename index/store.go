@@ -11,6 +11,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"sync"
 	"time"
 
@@ -98,6 +100,9 @@ func open(dir string, settings tuning.Store) (*Store, error) {
 	backend, err := openBackend(dir, isNew, settings.ReadOnly)
 	if err != nil {
 		return nil, err
+	}
+	if !settings.ReadOnly {
+		_ = os.RemoveAll(filepath.Join(dir, vacuumFolder)) // left by a crash
 	}
 	if settings.TempDir == "" && !settings.ReadOnly {
 		settings.TempDir = dir

@@ -82,6 +82,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
+		vacuumCommand(),
 	)
 	for _, cmd := range root.Commands() {
 		addCompletions(cmd)

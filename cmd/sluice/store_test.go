@@ -21,7 +21,7 @@ const broken = "<urn:x:a> <urn:x:b> <urn:x:c> .\n<urn:x:a> <urn:x:b> .\n"
 // Commands without their --db.
 var (
 	readers = [][]string{{"query", every}, {"explain", every}, {"dump"}, {"log"}, {"stats"}, {"check"}, {"backup", "copy"}}
-	writers = [][]string{{"update", "CLEAR ALL"}, {"compact"}, {"prune", "--before", "1"}, {"serve", "--addr", ":0"}}
+	writers = [][]string{{"update", "CLEAR ALL"}, {"compact"}, {"vacuum"}, {"prune", "--before", "1"}, {"serve", "--addr", ":0"}}
 	loader  = []string{"load", "rivers.ttl"}
 )
 
