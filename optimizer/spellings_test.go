@@ -48,9 +48,11 @@ func TestSpellings(t *testing.T) {
 type question struct {
 	title     string
 	spellings []string
+	cliffs    []string // the spellings that are known to touch too many rows
 }
 
-// readQuestions reads paragraphs of a title after "# " and some queries. An indented line continues a query.
+// readQuestions reads paragraphs of a title after "# " and some queries. An indented line continues a query,
+// and one that starts with "cliff: " is among the cliffs.
 // A paragraph that starts with "##" is a comment.
 func readQuestions(t *testing.T, file string) (questions []question) {
 	text, err := os.ReadFile(file)
@@ -60,7 +62,14 @@ func readQuestions(t *testing.T, file string) (questions []question) {
 			continue
 		}
 		lines := strings.Split(strings.ReplaceAll(paragraph, "\n  ", " "), "\n")
-		q := question{title: strings.TrimPrefix(lines[0], "# "), spellings: lines[1:]}
+		q := question{title: strings.TrimPrefix(lines[0], "# ")}
+		for _, line := range lines[1:] {
+			if query, isCliff := strings.CutPrefix(line, "cliff: "); isCliff {
+				q.cliffs = append(q.cliffs, query)
+			} else {
+				q.spellings = append(q.spellings, query)
+			}
+		}
 		require.GreaterOrEqual(t, len(q.spellings), 3, q.title)
 		questions = append(questions, q)
 	}
@@ -71,7 +80,7 @@ func (q question) check(t *testing.T, db *sluice.DB, from string) {
 	var want map[string]int
 	var touched []int64
 	var plans []string
-	for i, spelling := range q.spellings {
+	for i, spelling := range slices.Concat(q.spellings, q.cliffs) {
 		query := strings.Replace(spelling, "{", from+"{", 1)
 		answer := testkit.Counted(testkit.Rows(t, testkit.Ask(t, db, query)))
 		require.NotEmpty(t, answer, query)
@@ -86,14 +95,18 @@ func (q question) check(t *testing.T, db *sluice.DB, from string) {
 		plans = append(plans, query+"\n"+testkit.Shorten(plan.String()))
 	}
 	t.Log("rows touched:", touched)
-	least, most := slices.Min(touched), slices.Max(touched)
+	least, most := slices.Min(touched), slices.Max(touched[:len(q.spellings)])
+	for i, rows := range touched[len(q.spellings):] {
+		require.Greater(t, rows, maxSpread*least, "no longer a cliff: %s", q.cliffs[i])
+	}
 	if most > maxSpread*least {
 		t.Errorf("%d rows for\n%s\n%d rows for\n%s", least, plans[slices.Index(touched, least)], most, plans[slices.Index(touched, most)])
 	}
 }
 
 // rowsTouched sums the rows that the operators of a plan gave, with those of branches, of the build sides of joins, of
-// the steps of paths, and of checkpoints. Every row that an operator reads is thus counted where it came from.
+// the steps of paths, and of checkpoints. Every row that an operator takes in is thus counted where it came from.
+// Not counted are the index rows that an access skips or only adds to a weight, such as those outside an intersection.
 func rowsTouched(t *testing.T, n *sluice.PlanNode) int64 {
 	require.NotEqual(t, "Lateral", n.Operator, "a plan for each row is a cliff, and its rows are not in the profile")
 	rows := n.Rows

@@ -95,6 +95,8 @@ const (
 	BoundByTables
 	CrossSmallTables
 	CountMatches
+	InlineValues
+	TrimExists
 
 	AllRewrites Rewrite = 1<<iota - 1
 )

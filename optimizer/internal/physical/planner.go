@@ -79,7 +79,7 @@ const worthLookups = 30e3
 // mayTry reports whether to plan a second way for something whose first costs so much.
 func (p *planner) mayTry(r tuning.Rewrite, cost float64) bool {
 	bar := costlyPlan
-	if r == tuning.PassKeys || r == tuning.CountMatches {
+	if r == tuning.PassKeys || r == tuning.CountMatches || r == tuning.ConditionJoins {
 		bar = worthLookups
 	}
 	if !p.c.Uses(r) || cost < bar && !p.c.Settings.Eager || p.alternatives == maxAlternatives {

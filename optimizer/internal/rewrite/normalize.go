@@ -12,7 +12,7 @@ import (
 )
 
 // normalize gives conditions the one spelling that later passes look for. It splits them at &&, moves ! inwards,
-// turns IN with one member into =, and drops comparisons with true and false.
+// turns IN with one member into = and IF(a, b, false) into &&, and drops comparisons with true and false.
 func normalize(_ *planning.Context, n *logical.Node) *logical.Node {
 	if len(n.Conditions) == 0 || n.Kind == logical.Modifier || n.Kind == logical.Extend {
 		return n
@@ -37,7 +37,8 @@ func normalize(_ *planning.Context, n *logical.Node) *logical.Node {
 	return withConditions(n, conditions)
 }
 
-// normal returns an expression with the same effective boolean value as e, or e itself.
+// normal returns a condition that is true for the same solutions as e, or e itself. Where one is false the other may be
+// an error, so it must not be negated afterwards.
 func normal(e *plan.Expr) *plan.Expr {
 	switch {
 	case e.Func == algebra.And || e.Func == algebra.Or:
@@ -46,6 +47,8 @@ func normal(e *plan.Expr) *plan.Expr {
 		return plan.Call(algebra.Equal, e.Args...)
 	case e.Func == algebra.Equal || e.Func == algebra.NotEqual:
 		return withoutBoolean(e)
+	case e.Func == "IF" && e.Args[2].ID == dictionary.False:
+		return normal(plan.Call(algebra.And, e.Args[:2]...))
 	case e.Func == algebra.Not:
 		return cmp.Or(negated(e.Args[0]), e)
 	}

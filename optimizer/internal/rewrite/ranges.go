@@ -42,16 +42,9 @@ func overTables(c *planning.Context, n *logical.Node) (implied []*logical.Condit
 		if linked == nil {
 			continue
 		}
-		table := child.Op.(*plan.Table)
-		rows := make([]*plan.Expr, table.Len)
+		rows := make([]*plan.Expr, int(child.Size))
 		for row := range rows {
-			rows[row] = plan.Call(algebra.And, linked...)
-			for i, v := range table.Vars {
-				if child.Certain.Has(v) {
-					rows[row] = logical.Substitute(rows[row], v, plan.Const(table.Cols[i][row]))
-				}
-			}
-			rows[row] = logical.MapArgs(rows[row], func(e *plan.Expr) *plan.Expr { return fold(c, e) })
+			rows[row] = logical.MapArgs(plan.Call(algebra.And, linked...), func(e *plan.Expr) *plan.Expr { return fold(c, inRow(e, child, row)) })
 		}
 		implied = append(implied, logical.NewCondition(plan.Call(algebra.Or, rows...)))
 	}

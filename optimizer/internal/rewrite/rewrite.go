@@ -21,9 +21,11 @@ type pass struct {
 
 // passes lists the rewrites in the order in which they run. Some come twice, since those between give them new work.
 var passes = []pass{
+	{tuning.TrimExists, trimExists},
 	{tuning.NormalizeConditions, normalize},
 	{tuning.HoistOptionals, hoistOptionals},
 	{tuning.PushFilters, pushFilters},
+	{tuning.InlineValues, inlineValues},
 	{tuning.FoldConstants, foldConstants},
 	{tuning.NormalizeConditions, normalize},
 	{tuning.SimplifyOptionals, simplifyOptionals},

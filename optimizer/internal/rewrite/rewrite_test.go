@@ -21,7 +21,7 @@ var switches = map[string]tuning.Rewrite{
 	"filters": tuning.PushFilters, "inline": tuning.InlineBinds, "optionals": tuning.SimplifyOptionals,
 	"choices": tuning.SplitChoices, "merge": tuning.MergeVariables, "terms": tuning.EqualTerms,
 	"equalities": tuning.PushEqualities, "ranges": tuning.PushRanges, "tables": tuning.BoundByTables,
-	"paths": tuning.StartPaths, "exists": tuning.DriveByExists,
+	"paths": tuning.StartPaths, "exists": tuning.DriveByExists, "values": tuning.InlineValues, "trim": tuning.TrimExists,
 }
 
 // rivers returns 400 rivers, each of which flows into one with half its number, and has a length, a name and one of
