@@ -33,6 +33,9 @@ type Stats struct {
 	Overlay    int    // changes that are not folded into blocks yet
 	DiskBytes  int64
 	CacheBytes int64
+
+	BackgroundFailures int64 // how often background work has failed since the store was opened
+	BackgroundError    error // as [DB.BackgroundError] returns it
 }
 
 // Stats describes the store as it is now.
@@ -41,8 +44,13 @@ func (db *DB) Stats() (Stats, error) {
 	return Stats{
 		Format: s.Format, Latest: Commit(s.Latest), Oldest: s.Oldest, Triples: s.Triples, Quads: s.Quads, Graphs: s.Graphs,
 		Terms: s.Terms, Blocks: s.Blocks, Overlay: s.Overlay, DiskBytes: s.DiskBytes, CacheBytes: s.Cached,
+		BackgroundFailures: s.BackgroundFailures, BackgroundError: s.BackgroundError,
 	}, err
 }
+
+// BackgroundError returns why the store's background work last failed, or nil if it has succeeded since. Such a failure
+// loses nothing, but the store grows and slows while it lasts. Unlike [DB.Stats], this reads nothing.
+func (db *DB) BackgroundError() error { return db.store.BackgroundError() }
 
 // EntityClass is a group of subjects of the default graph that have the same predicates, or, where those
 // are rare, similar ones. The optimizer plans with them.

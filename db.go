@@ -1,6 +1,8 @@
 package sluice
 
 import (
+	"log/slog"
+
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/tuning"
 )
@@ -39,7 +41,8 @@ func newDB(options []Option, open func(tuning.Store) (*index.Store, error)) (*DB
 	return &DB{single(store.Snapshot), store}, nil
 }
 
-// Close ends the store's running queries and writes with [ErrClosed], and frees it.
+// Close ends the store's running queries and writes with [ErrClosed], and frees it. It does not wait for long
+// background work, which the next writer takes up again.
 func (db *DB) Close() error { return db.store.Close() }
 
 // Option is a setting of [Open] and [OpenMemory].
@@ -56,7 +59,7 @@ func ReadOnly() Option { return Option{func(s *tuning.Store) { s.ReadOnly = true
 // nothing. A crash of the machine can lose the last commits, each as a whole.
 func NoSync() Option { return Option{func(s *tuning.Store) { s.NoSync = true }} }
 
-// CacheSize sets the memory for decoded blocks and terms, in bytes. The default is 1 GiB.
+// CacheSize sets the memory for cached blocks and terms, in bytes. The default is 1 GiB.
 func CacheSize(bytes int64) Option {
 	return Option{func(s *tuning.Store) { s.CacheBytes = max(bytes, 0) }}
 }
@@ -65,6 +68,15 @@ func CacheSize(bytes int64) Option {
 func LoadMemory(bytes int64) Option {
 	return Option{func(s *tuning.Store) { s.LoadBytes = max(bytes, 1<<20) }}
 }
+
+// TransactionMemory sets the memory for what one transaction stages, in bytes. Past it, staging fails with [ErrLimit].
+// The default is 4 GiB, or about 16 million changes.
+func TransactionMemory(bytes int64) Option {
+	return Option{func(s *tuning.Store) { s.TransactionBytes = max(bytes, 1<<20) }}
+}
+
+// Logger sets the log that is told when background work fails, and when it succeeds again. By default there is none.
+func Logger(log *slog.Logger) Option { return Option{func(s *tuning.Store) { s.Logger = log }} }
 
 // TempDir sets the folder for work that outgrows memory. The default is the store's own folder,
 // or the system's temporary folder for a store that is in memory or read-only.

@@ -48,7 +48,8 @@ func newSnapshot(state *index.Snapshot, err error) (*Snapshot, error) {
 // Snapshot returns the latest state, for several queries that must agree. It costs next to nothing.
 func (db *DB) Snapshot() (*Snapshot, error) { return newSnapshot(db.store.Snapshot()) }
 
-// AsOf returns the state after commit t. It takes time and memory for each change since then.
+// AsOf returns the state after commit t. It takes time for each change since then. If those are many, it sorts them in
+// temporary files, and the store keeps the result for later calls.
 func (db *DB) AsOf(ctx context.Context, t uint64) (*Snapshot, error) {
 	return newSnapshot(db.store.AsOf(ctx, t))
 }
@@ -132,5 +133,5 @@ func (db *DB) Changes(ctx context.Context, t uint64) iter.Seq2[Change, error] {
 }
 
 // Prune forgets the states before commit t, after which asking for one fails with [ErrPruned].
-// [DB.Compact] then gives back their space at once.
+// It gives back their space if that is much, and [DB.Compact] does in any case.
 func (db *DB) Prune(ctx context.Context, t uint64) error { return db.store.Prune(ctx, t) }

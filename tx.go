@@ -33,7 +33,8 @@ type Tx struct {
 // Transact runs change and then commits what it staged, atomically and durably. If change returns an error
 // or panics, or ctx ends, the store stays exactly as it was, and the error or panic is passed on.
 //
-// Writers take turns, so change must not write to db in another way. Readers never wait.
+// Writers take turns, so change must not write to db in another way. Commits that are ready together share one write
+// to the disk. Readers never wait.
 func (db *DB) Transact(ctx context.Context, change func(*Tx) error) (Commit, error) {
 	c, err := db.store.Transact(ctx, func(ctx context.Context, tx *index.Tx) error {
 		return change(&Tx{single(tx.Snapshot), ctx, tx})

@@ -29,7 +29,7 @@ type shared struct {
 	cache    *cache.Cache
 	seed     uint64
 	hashMask uint64 // all ones; a test narrows it to force collisions
-	// damaged has the error of each damaged page, which is slow to learn and is asked for by each of its terms.
+	// damaged has the error of each damaged page by its slot, which is slow to learn and is asked for by each of its terms.
 	damaged sync.Map
 }
 
@@ -172,7 +172,8 @@ func (d *Dictionary) getPage(tag Tag, number uint64, use func(data []byte) error
 }
 
 func (d *Dictionary) readPage(tag Tag, number uint64) (p *page, err error) {
-	if known, ok := d.damaged.Load(tag.ID(number)); ok {
+	slot := d.sequences[tag].pages[number]
+	if known, ok := d.damaged.Load(slot); ok {
 		return nil, known.(error)
 	}
 	err = d.getPage(tag, number, func(data []byte) error {
@@ -180,12 +181,12 @@ func (d *Dictionary) readPage(tag Tag, number uint64) (p *page, err error) {
 		return err
 	})
 	if errors.Is(err, fault.ErrCorrupt) {
-		d.damaged.Store(tag.ID(number), err)
+		d.damaged.Store(slot, err)
 	}
 	if err != nil {
 		return nil, err
 	}
-	d.sequences[tag].pages[number].Put(d.cache, p, p.size())
+	slot.Put(d.cache, p, p.size())
 	return p, nil
 }
 

@@ -12,6 +12,7 @@ import (
 type Writer struct {
 	before *Dictionary
 	next   Dictionary
+	bytes  int64
 
 	mu     sync.RWMutex // queries of the transaction read hashes while it adds more
 	hashes map[uint64][]ID
@@ -44,7 +45,9 @@ func (w *Writer) Intern(t rdf.Term) (ID, error) {
 	}
 	s := &w.next.sequences[tag]
 	id = tag.ID(s.len())
-	s.loose = append(s.loose, string(appendRecord(nil, tag, t)))
+	record := string(appendRecord(nil, tag, t))
+	s.loose = append(s.loose, record)
+	w.bytes += bytesOfATerm + 2*int64(len(record)) // the record is in the commit's batch too
 
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -54,6 +57,12 @@ func (w *Writer) Intern(t rdf.Term) (ID, error) {
 	w.hashes[hash] = append(others, id)
 	return id, nil
 }
+
+// bytesOfATerm is about what a staged term takes beside its record.
+const bytesOfATerm = 256
+
+// Bytes returns about how much memory the staged terms take by the time they are committed.
+func (w *Writer) Bytes() int64 { return w.bytes }
 
 // Lookup is [Dictionary.Lookup], among the staged terms too.
 func (w *Writer) Lookup(t rdf.Term) (ID, error) { return w.next.Lookup(t) }

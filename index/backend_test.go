@@ -15,7 +15,7 @@ import (
 func TestTheOtherBackEndsFolderIsRefusedUntouched(t *testing.T) {
 	other := map[string]string{"rocksdb": "pebble", "pebble": "rocksdb"}[backendName]
 	dir := t.TempDir()
-	require.NoError(t, os.WriteFile(filepath.Join(dir, markerName), fmt.Appendf(nil, markerText, formatVersion, other), 0o666))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, markerName), fmt.Appendf(nil, markerText, formatFirst, other), 0o666))
 	for _, settings := range []tuning.Store{{Create: true}, {ReadOnly: true}} {
 		_, err := Open(dir, settings)
 		require.ErrorIs(t, err, fault.ErrForeign)

@@ -101,6 +101,13 @@ func (s *Store) copyTo(ctx context.Context, dir string) (err error) {
 	if err != nil {
 		return err
 	}
+	version, err := formatOf(source)
+	if err == nil && version > formatFirst {
+		err = replaceMarker(dir, unfinishedName, version)
+	}
+	if err != nil {
+		return err
+	}
 	return finishFolder(dir)
 }
 

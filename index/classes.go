@@ -52,7 +52,7 @@ type classState struct {
 	log     []blocks.Change        // of the overlay, as far as it has been applied
 }
 
-// Classes returns the entity classes of the default graph.
+// Classes returns the entity classes of the default graph. It returns nil for a large state that lies far in the past.
 func (s *Snapshot) Classes(ctx context.Context) (*classes.Classes, error) {
 	return s.classesOf(ctx, defaultGraph)
 }

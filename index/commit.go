@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"slices"
@@ -112,6 +113,36 @@ func (w *changeWriter) write(rows []blocks.Row, added bool) error {
 	return nil
 }
 
+// writeAll stores changes as [blocks.Net] leaves them: the removed before the added, and in each the default graph before
+// the named ones. It returns how many are additions.
+func (w *changeWriter) writeAll(changes []blocks.Change) (added int64, err error) {
+	var kinds [4][]blocks.Row
+	for i := range changes {
+		kind := int(familyOf(&changes[i].Row))
+		if changes[i].Added {
+			kind += 2
+			added++
+		}
+		kinds[kind] = append(kinds[kind], changes[i].Row)
+	}
+	for kind, rows := range kinds {
+		if err := w.write(rows, kind >= 2); err != nil {
+			return 0, err
+		}
+	}
+	return added, nil
+}
+
+// appendChanges appends the changes of one part to a log.
+func appendChanges(log []blocks.Change, part []byte, buffer *[]blocks.Row) ([]blocks.Change, error) {
+	quads, added, err := decodeChanges((*buffer)[:0], part)
+	*buffer = quads
+	for _, quad := range quads {
+		log = append(log, blocks.Change{Row: quad, Added: added})
+	}
+	return log, err
+}
+
 // decodeChanges appends the quads of one part to dst.
 func decodeChanges(dst []blocks.Row, part []byte) (quads []blocks.Row, added bool, err error) {
 	if len(part) == 0 {
@@ -133,14 +164,8 @@ func decodeChanges(dst []blocks.Row, part []byte) (quads []blocks.Row, added boo
 func readChanges(ctx context.Context, store kv.Reader, after, upTo uint64) (log []blocks.Change, err error) {
 	var quads []blocks.Row
 	err = store.Scan(kv.SpaceChanges.Key(0, after+1), kv.SpaceChanges.Key(0, upTo+1), func(_, part []byte) (err error) {
-		var added bool
-		if quads, added, err = decodeChanges(quads[:0], part); err != nil {
-			return err
-		}
-		for _, quad := range quads {
-			log = append(log, blocks.Change{Row: quad, Added: added})
-		}
-		return context.Cause(ctx)
+		log, err = appendChanges(log, part, &quads)
+		return cmp.Or(err, context.Cause(ctx))
 	})
 	if err != nil {
 		return nil, err

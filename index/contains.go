@@ -44,5 +44,3 @@ func (s *Snapshot) contains(quad *blocks.Row) (bool, error) {
 	}
 	return run.Contains(quad)
 }
-
-func (b *base) contains(quad *blocks.Row) (bool, error) { return b.runs[home(quad)].Contains(quad) }

@@ -10,9 +10,6 @@ import (
 	"github.com/sluicedb/sluice/internal/base/fault"
 )
 
-// formatVersion is the version of everything that a store holds: its keys, blocks, pages and IDs.
-const formatVersion = 1
-
 // The marker file says what a folder is. It is read before the key-value store is opened, since that writes,
 // and a folder that is refused must stay untouched. It has its unfinished name until the store is complete.
 const (
@@ -34,7 +31,8 @@ func inspect(dir string, create bool) (isNew bool, err error) {
 	for _, entry := range entries {
 		switch entry.Name() {
 		case markerName:
-			return false, checkMarker(filepath.Join(dir, markerName))
+			_, err := readMarker(filepath.Join(dir, markerName))
+			return false, err
 		case unfinishedName:
 			isNew = true
 		case "lost+found": // the root of a new file system
@@ -50,38 +48,33 @@ func inspect(dir string, create bool) (isNew bool, err error) {
 	return true, nil
 }
 
-func checkMarker(path string) error {
+// readMarker returns the version of a store that this release can open.
+func readMarker(path string) (version int, err error) {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	var version int
 	var backend string
 	n, _ := fmt.Sscanf(string(text), markerText, &version, &backend)
 	switch {
-	case n >= 1 && version != formatVersion:
-		return fmt.Errorf("%w: it has format version %d, and this release of Sluice reads version %d",
-			fault.ErrVersion, version, formatVersion)
+	case n >= 1 && (version < formatFirst || version > formatLatest):
+		return 0, fmt.Errorf("%w: it has format version %d, and this release of Sluice reads versions up to %d",
+			fault.ErrVersion, version, formatLatest)
 	case n < 2:
-		return fmt.Errorf("%w: its file %s cannot be understood", fault.ErrForeign, markerName)
+		return 0, fmt.Errorf("%w: its file %s cannot be understood", fault.ErrForeign, markerName)
 	case backend != backendName:
-		return fmt.Errorf("%w: it is kept in %s, and this program was built with %s; "+
+		return 0, fmt.Errorf("%w: it is kept in %s, and this program was built with %s; "+
 			"to move the data, dump it with the other build and load the dump with this one",
 			fault.ErrForeign, backend, backendName)
 	}
-	return nil
+	return version, nil
 }
 
 func beginFolder(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	file, err := os.Create(filepath.Join(dir, unfinishedName))
-	if err != nil {
-		return err
-	}
-	_, err = fmt.Fprintf(file, markerText, formatVersion, backendName)
-	return errors.Join(err, file.Sync(), file.Close())
+	return writeMarker(filepath.Join(dir, unfinishedName), formatFirst)
 }
 
 func finishFolder(dir string) error {

@@ -1,7 +1,6 @@
 package index
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -70,17 +69,25 @@ func (h *history) asOf(ctx context.Context, t uint64) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	if past := h.now.Store().keptPast(t); past != nil {
+		return past, nil
+	}
 	// Undo from the present, or from the empty store that a later load found, whose changes are not stored.
-	from, over := h.now.commit.T, &overlay{under: h.now}
+	var under layer = h.now
+	from, changes := h.now.commit.T, int64(0)
 	err = scanCommits(h, t+1, from, func(later record) error {
 		if !later.intoEmpty {
+			changes += later.Added + later.Removed
 			return context.Cause(ctx)
 		}
-		from, over.under = later.T-1, nothing{h.now.Store()}
+		from, under = later.T-1, nothing{h.now.Store()}
 		return errFound
 	})
 	if err != nil && !errors.Is(err, errFound) {
 		return nil, err
+	}
+	if changes > int64(h.now.Store().settings.UndoChanges) {
+		return h.pastInFile(ctx, c.Commit, undoing{under: under, upTo: from, changes: changes})
 	}
 	log, err := readChanges(ctx, h, t, from)
 	if err != nil {
@@ -90,7 +97,7 @@ func (h *history) asOf(ctx context.Context, t uint64) (*Snapshot, error) {
 		log[i].Added = !log[i].Added
 	}
 	h.now.Retain()
-	return h.now.derive(over, h.now.dict, c.Commit, log), nil
+	return h.now.derive(&overlay{under: under}, h.now.dict, c.Commit, log), nil
 }
 
 // CommitAt returns the number of the last commit at or before a time. Before the first, that is 0.
@@ -180,58 +187,6 @@ func (h *history) changesOf(ctx context.Context, c record, use func(quads []bloc
 			err = use(quads, added)
 		}
 		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// Prune forgets the states before commit t. Snapshots of them that are in use stay whole.
-func (s *Store) Prune(ctx context.Context, t uint64) error {
-	return s.exclusively(ctx, func(ctx context.Context) error {
-		err := s.withHistory(func(h *history) error {
-			t = max(t, h.oldest)
-			return h.check(t)
-		})
-		if err != nil {
-			return err
-		}
-		// The changes that the blocks lack are the durable overlay, and cannot go.
-		folded, _, err := getManifest(s.kv, manifestFolded)
-		if err == nil && folded < t {
-			err = s.fold(ctx, s.settings.Workers)
-		}
-		if err != nil {
-			return err
-		}
-		var batch kv.Batch
-		putManifest(&batch, manifestOldest, t, nil)
-		if err := s.kv.Apply(&batch, true); err != nil {
-			return err
-		}
-		if err := s.deleteRange(kv.SpaceCommit.Key(0), kv.SpaceCommit.Key(0, t)); err != nil {
-			return err
-		}
-		return s.deleteRange(kv.SpaceChanges.Key(0), kv.SpaceChanges.Key(0, t+1))
-	}, s.rewriting)
-}
-
-// deleteRange deletes keys some at a time. What a crash leaves goes with the next prune.
-func (s *Store) deleteRange(from, to []byte) error {
-	for more := true; more; {
-		var batch kv.Batch
-		n := 0
-		err := s.kv.Scan(from, to, func(key, _ []byte) error {
-			if n++; n > 1<<16 {
-				from = bytes.Clone(key)
-				return errFound
-			}
-			return batch.Delete(key)
-		})
-		if more = errors.Is(err, errFound); err != nil && !more {
-			return err
-		}
-		if err := s.kv.Apply(&batch, false); err != nil {
 			return err
 		}
 	}

@@ -17,6 +17,9 @@ import (
 // blank nodes. progress, which may be nil, is told of bytes as they are read.
 func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func(bytes int64)) (c Commit, err error) {
 	err = s.exclusively(ctx, func(ctx context.Context) error {
+		if err := s.drain(ctx); err != nil {
+			return err
+		}
 		w, err := s.beginRewrite()
 		if err != nil {
 			return err

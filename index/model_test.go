@@ -74,7 +74,9 @@ func newModel(t *testing.T, r *rand.Rand, graphs []rdf.Term) *model {
 }
 
 func (m *model) randomSettings(s *tuning.Store) {
-	s.BlockRows = testkit.Pick(m.r, 2, 8, 1024)
+	s.BlockRows = testkit.Pick(m.r, 1, 2, 8, 1024)
+	s.PageBlocks = testkit.Pick(m.r, 1, 1, 4, 0)
+	s.UndoChanges = testkit.Pick(m.r, 0, 100, 1<<16, 1<<16)
 	s.FoldChanges = testkit.Pick(m.r, 1, 40, 0, 0)
 	s.CacheBytes = testkit.Pick[int64](m.r, 0, 1<<13, 1<<30)
 	s.LoadBytes = testkit.Pick[int64](m.r, 1<<12, 1<<30)

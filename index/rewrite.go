@@ -16,8 +16,10 @@ type rewrite struct {
 	bulk kv.Bulk
 	rest kv.Batch // the small records
 	runs [orders]*blocks.Run
-	// added lists the quads that a load adds to each family, until they are enough for a fold.
+	// added lists the quads that a load adds to each family, until they are so many that its classes are built afresh.
 	added [families][]blocks.Change
+	// thorough tells that the work may follow the size of the store, and not only what has changed.
+	thorough bool
 }
 
 func (s *Store) beginRewrite() (*rewrite, error) {
@@ -41,7 +43,11 @@ func (w *rewrite) close() {
 // permutation writes the blocks of one order that the overlay or additions touch. Orders can be written at once.
 func (w *rewrite) permutation(ctx context.Context, o Order, additions blocks.Stream, onNew func([]blocks.Row) error) error {
 	run, err := w.from.Run(o)
-	if err == nil {
+	switch {
+	case err != nil:
+	case w.thorough:
+		w.runs[o], err = run.Compact(ctx, w.bulk.Table(false))
+	default:
 		w.runs[o], err = run.Rewrite(ctx, additions, w.bulk.Table(false), onNew)
 	}
 	return err
@@ -50,7 +56,7 @@ func (w *rewrite) permutation(ctx context.Context, o Order, additions blocks.Str
 // noteAdded lists some quads of one family in w.added.
 func (w *rewrite) noteAdded(quads []blocks.Row) {
 	added := &w.added[familyOf(&quads[0])]
-	for _, quad := range quads[:min(len(quads), w.from.foldThreshold()-len(*added))] {
+	for _, quad := range quads[:min(len(quads), w.mostAdditionsToApply()-len(*added))] {
 		*added = append(*added, blocks.Change{Row: quad, Added: true})
 	}
 }
@@ -61,12 +67,21 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 	old := w.from.base
 	var garbage int64
 	for o, run := range w.runs {
-		deleted, err := run.DeleteReplaced(old.runs[o], w.bulk.Table(true))
+		replaced, err := old.Run(Order(o))
+		if err == nil && run.Paged() {
+			err = old.store.raiseFormat(formatPaged)
+		}
+		if err != nil {
+			return err
+		}
+		deleted, err := run.Replace(replaced, &w.rest, w.bulk.Table(true))
 		if err != nil {
 			return err
 		}
 		garbage += int64(deleted)
-		_ = run.Save(&w.rest)
+	}
+	if err := deleteDigests(old.store.kv, last.T, &w.rest); err != nil {
+		return err
 	}
 	putManifest(&w.rest, manifestFolded, last.T, nil)
 	w.rest.Sort()
@@ -83,12 +98,7 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 			w.renewClasses(ctx, f, b, dict)
 		}
 		w.catchUp(ctx, b)
-		old.store.publish(func(current *Snapshot) *Snapshot {
-			if current.commit.T > last.T {
-				last, dict = current.commit, current.dict
-			}
-			return b.snapshot(dict, last, slices.Clone(current.log[len(w.from.log):]))
-		})
+		old.store.publishBase(b, w.from, dict, last)
 	}
 	for o, run := range w.runs {
 		if replaced, err := w.from.Run(Order(o)); err == nil {

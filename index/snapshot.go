@@ -1,52 +1,12 @@
 package index
 
 import (
-	"sync"
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/classes"
-	"github.com/sluicedb/sluice/internal/storage/kv"
 )
-
-// base is the stored blocks as one fold or bulk load left them. It pins a snapshot of the key-value store,
-// so blocks that a later base deletes stay readable, and give back their space when the last user is gone.
-type base struct {
-	store   *Store
-	t       uint64 // of the last commit in it
-	reader  kv.Snapshot
-	runs    [orders]*blocks.Run
-	users   atomic.Int64
-	garbage atomic.Int64 // how many of its blocks the next base deleted
-	overlay overlay      // of the commits since
-	spreads sync.Map     // predicateKey to Spread
-
-	classesTurn turn
-	classes     [families]baseClasses
-}
-
-// newBase makes a base, with one user, of runs that have been committed.
-func (s *Store) newBase(t uint64, runs [orders]*blocks.Run) (*base, error) {
-	reader, err := s.kv.Snapshot()
-	if err != nil {
-		return nil, err
-	}
-	b := &base{store: s, t: t, reader: reader, classesTurn: make(turn, 1)}
-	for o, run := range runs {
-		b.runs[o] = run.WithReader(reader)
-	}
-	b.overlay.under = b
-	b.users.Store(1)
-	return b, nil
-}
-
-// Run implements layer.
-func (b *base) Run(o Order) (*blocks.Run, error) { return b.runs[o], nil }
-
-func (b *base) snapshot(dict *dictionary.Dictionary, last Commit, log []blocks.Change) *Snapshot {
-	return &Snapshot{base: b, dict: dict, commit: last, overlay: &b.overlay, log: log}
-}
 
 // Snapshot is the state of a store after one commit. It never changes, and is safe for concurrent use.
 type Snapshot struct {
@@ -65,7 +25,7 @@ func (s *Snapshot) Retain() { s.base.users.Add(1) }
 // Release ends one use of s.
 func (s *Snapshot) Release() {
 	if b := s.base; b.users.Add(-1) == 0 {
-		b.reader.Release()
+		b.reader.replace(nil)
 		b.store.noteGarbage(b.garbage.Load())
 	}
 }

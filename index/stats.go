@@ -19,6 +19,15 @@ type Stats struct {
 	Blocks            int
 	Overlay           int
 	DiskBytes, Cached int64
+
+	BackgroundFailures int64
+	BackgroundError    error
+}
+
+// BackgroundError returns why the store's background work last failed, or nil if it has succeeded since.
+func (s *Store) BackgroundError() error {
+	_, err := s.upkeep.status()
+	return err
 }
 
 // Stats describes the store as it is now.
@@ -26,11 +35,12 @@ func (s *Store) Stats() (stats Stats, err error) {
 	err = s.withHistory(func(h *history) error {
 		now := h.now
 		stats = Stats{
-			Format: formatVersion, Latest: now.commit, Oldest: h.oldest, Terms: now.dict.Len(), Overlay: len(now.log),
+			Format: int(s.format.Load()), Latest: now.commit, Oldest: h.oldest, Terms: now.dict.Len(), Overlay: len(now.log),
 			DiskBytes: s.diskBytes(), Cached: s.cache.Used(),
 		}
-		for _, run := range now.base.runs {
-			stats.Blocks += run.Blocks()
+		stats.BackgroundFailures, stats.BackgroundError = s.upkeep.status()
+		if stats.Blocks, err = now.base.blocks(); err != nil {
+			return err
 		}
 		if stats.Triples, stats.Quads, err = now.Len(); err != nil {
 			return err

@@ -13,7 +13,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sluicedb/sluice/dictionary"
@@ -40,9 +42,13 @@ type Store struct {
 	writing   turn // held by a transaction or a bulk load
 	rewriting turn // held by whatever replaces the base; taken before writing
 	upkeep    upkeep
+	commits   commitQueue
+	pasts     pasts
+	format    atomic.Int32 // the version in the marker file
 
 	mu      sync.Mutex // never held across a read or write of the disk
-	current *Snapshot  // nil once closed
+	current *Snapshot  // the last commit that has been written; nil once closed
+	queued  *Snapshot  // the last commit, written or not. It has the base and the overlay of current
 }
 
 // turn is a lock whose waiters can give up.
@@ -123,8 +129,13 @@ func start(dir string, backend kv.Store, isNew bool, settings tuning.Store) (s *
 		settings: settings, dir: dir, kv: backend, cache: cache.New(settings.CacheBytes),
 		writing: make(turn, 1), rewriting: make(turn, 1),
 	}
+	s.commits.syncing, s.commits.terms.Reader, s.pasts.building = make(turn, 1), backend, make(turn, 1)
+	s.upkeep.logger = settings.Logger
 	if isNew {
 		err = s.initialize()
+	}
+	if err == nil {
+		err = s.readFormat()
 	}
 	if err == nil {
 		s.current, err = s.recover()
@@ -132,12 +143,17 @@ func start(dir string, backend kv.Store, isNew bool, settings tuning.Store) (s *
 	if err != nil {
 		return nil, errors.Join(err, backend.Close())
 	}
+	s.queued = s.current
+	s.upkeep.inherited.Store(len(s.current.log) > 0)
 	s.life, s.end = context.WithCancelCause(context.Background())
 	return s, nil
 }
 
 func (s *Store) layout(o Order) blocks.Layout {
-	return blocks.Layout{Name: byte(o), Width: len(o.Columns()), GraphFirst: o == GSPO, Rows: s.settings.BlockRows, Cache: s.cache}
+	return blocks.Layout{
+		Name: byte(o), Width: len(o.Columns()), GraphFirst: o == GSPO,
+		Rows: s.settings.BlockRows, PageBlocks: s.settings.PageBlocks, Cache: s.cache,
+	}
 }
 
 func (s *Store) initialize() error {
@@ -165,7 +181,7 @@ func (s *Store) initialize() error {
 	return finishFolder(s.dir)
 }
 
-// recover reads the directories, and the changes that are not in the blocks yet.
+// recover reads the changes that are not in the blocks yet. Each directory is read when it is first needed.
 func (s *Store) recover() (*Snapshot, error) {
 	t, state, err := getManifest(s.kv, manifestLatest)
 	if err != nil {
@@ -175,7 +191,7 @@ func (s *Store) recover() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	dict, err := dictionary.Open(s.kv, s.cache, state)
+	dict, err := dictionary.Open(&s.commits.terms, s.cache, state)
 	if err != nil {
 		return nil, err
 	}
@@ -183,17 +199,12 @@ func (s *Store) recover() (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	var runs [orders]*blocks.Run
-	for o := range orders {
-		if runs[o], err = blocks.Open(s.layout(o), s.kv); err != nil {
-			return nil, err
-		}
-	}
-	log, err := readChanges(context.Background(), s.kv, folded, t)
+	log, recent, err := readOverlay(s.kv, folded, t)
 	if err != nil {
 		return nil, err
 	}
-	base, err := s.newBase(folded, runs)
+	s.commits.recent = recent
+	base, err := s.newBase(folded, [orders]*blocks.Run{})
 	if err != nil {
 		return nil, err
 	}
@@ -211,18 +222,26 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	return s.current, nil
 }
 
-// publish replaces the latest state with what next makes of it, unless the store has been closed.
-func (s *Store) publish(next func(current *Snapshot) *Snapshot) {
+// publishBase makes a base the latest, unless the store has been closed. from is the state that was rewritten into it.
+// dict and last are those of a load, which has had the store to itself, or else those of from.
+func (s *Store) publishBase(b *base, from *Snapshot, dict *dictionary.Dictionary, last Commit) {
 	s.mu.Lock()
-	old := s.current
-	if old != nil {
-		s.current = next(old)
+	old, queued := s.current, s.queued
+	switch {
+	case old == nil:
+		s.mu.Unlock()
+		return
+	case last.T > queued.commit.T:
+		s.current = b.snapshot(dict, last, nil)
+		s.queued = s.current
+	default:
+		log := slices.Clone(queued.log[len(from.log):])
+		s.current = b.snapshot(old.dict, old.commit, log[:len(old.log)-len(from.log)])
+		s.queued = b.snapshot(queued.dict, queued.commit, log)
 	}
-	now := s.current
 	s.mu.Unlock()
-	if old != nil && now.base != old.base {
-		old.Release()
-	}
+	s.forgetPasts()
+	old.Release()
 }
 
 // TempDir returns the folder for work that outgrows memory, or "" for that of the system.
@@ -247,8 +266,8 @@ func (s *Store) exclusively(ctx context.Context, write func(context.Context) err
 	return write(ctx)
 }
 
-// Close ends running queries and writes with an error, and frees the store. A fold that is under way
-// is finished first, so that short-lived programs do not leave an ever larger overlay.
+// Close ends running queries and writes with an error, and frees the store. It finishes background work that is short.
+// Longer work is given up, and is left to the next writer.
 func (s *Store) Close() (err error) {
 	s.once.Do(func() {
 		s.end(fault.ErrClosed)
@@ -256,7 +275,9 @@ func (s *Store) Close() (err error) {
 		s.mu.Lock()
 		s.current = nil
 		s.mu.Unlock()
+		s.forgetPasts()
 		err = s.kv.Close()
+		s.upkeep.done.Wait()
 	})
 	return err
 }

@@ -1,12 +1,15 @@
 package index
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync"
 
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/rdf"
@@ -28,27 +31,37 @@ type Tx struct {
 
 // Transact runs stage as the only writer, and commits what it staged unless it fails or panics, or ctx ends.
 // A transaction that changes nothing makes no commit.
+//
+// The next writer may begin as soon as the commit is queued. Transact returns once it is written, and so are all the commits
+// that stage saw.
 func (s *Store) Transact(ctx context.Context, stage func(context.Context, *Tx) error) (c Commit, err error) {
 	if err := s.waitForFold(ctx); err != nil {
 		return c, err
 	}
+	var last *group
 	err = s.exclusively(ctx, func(ctx context.Context) error {
-		from, err := s.Snapshot()
+		from, before, err := s.beginWrite()
 		if err != nil {
 			return err
 		}
 		defer from.Release()
+		last = before
 		tx := &Tx{from: from, terms: from.dict.NewWriter(), overlay: &overlay{under: from}}
 		defer func() { _ = tx.locked(func() error { tx.err = errTxEnded; return nil }) }()
 		if err := stage(ctx, tx); err != nil {
 			return err
 		}
-		return tx.locked(func() error {
-			c, err = tx.commit(ctx)
+		return tx.locked(func() (err error) {
+			var own *group
+			c, own, err = tx.commit(ctx)
+			last = cmp.Or(own, before)
 			return err
 		})
 	}, s.writing)
-	return c, err
+	if err = cmp.Or(err, s.await(ctx, last)); err != nil {
+		return Commit{}, err
+	}
+	return c, nil
 }
 
 func (tx *Tx) locked(use func() error) error {
@@ -82,6 +95,9 @@ func (tx *Tx) Stage(add bool, quads ...rdf.Quad) error {
 			if known {
 				pending = append(pending, blocks.Change{Row: row, Added: add})
 			}
+			if err := tx.fits(len(quads)); err != nil {
+				return err
+			}
 		}
 		tx.pending = pending
 		return nil
@@ -91,11 +107,29 @@ func (tx *Tx) Stage(add bool, quads ...rdf.Quad) error {
 // StageIDs is [Tx.Stage] for quads whose IDs come from a snapshot of the transaction.
 func (tx *Tx) StageIDs(quads []blocks.Row, add bool) error {
 	return tx.locked(func() error {
+		if err := tx.fits(len(quads)); err != nil {
+			return err
+		}
 		for _, quad := range quads {
 			tx.pending = append(tx.pending, blocks.Change{Row: quad, Added: add})
 		}
 		return nil
 	})
+}
+
+// bytesOfAChange is about what one change takes by the time it is committed, in the transaction's lists and in the overlay.
+const bytesOfAChange = 256
+
+// Fits fails with an error that wraps ErrLimit unless the transaction's memory has room for so many more changes.
+func (tx *Tx) Fits(changes int) error { return tx.locked(func() error { return tx.fits(changes) }) }
+
+func (tx *Tx) fits(more int) error {
+	changes, limit := len(tx.log)+len(tx.pending)+more, tx.from.Store().settings.TransactionBytes
+	if int64(changes)*bytesOfAChange+tx.terms.Bytes() <= limit {
+		return nil
+	}
+	return fmt.Errorf("%w: a transaction of %d changes, with its new terms, needs more than its %d MiB of memory; "+
+		"give it more, split it, or add the data by a bulk load", fault.ErrLimit, changes, limit>>20)
 }
 
 // settle moves to the log the pending changes that do change something.
@@ -153,52 +187,20 @@ func (tx *Tx) Atomically(stage func() error) error {
 	return err
 }
 
-func (tx *Tx) commit(ctx context.Context) (Commit, error) {
+// commit queues what tx has staged, and returns the group that will write it, or nil if nothing has changed.
+func (tx *Tx) commit(ctx context.Context) (Commit, *group, error) {
 	if err := errors.Join(tx.settle(), context.Cause(ctx)); err != nil {
-		return Commit{}, err
+		return Commit{}, nil, err
 	}
 	changes := blocks.Net(slices.Clone(tx.log))
 	if len(changes) == 0 {
-		return tx.from.commit.unchanged(), nil
+		return tx.from.commit.unchanged(), nil, nil
 	}
-	store, c := tx.from.Store(), tx.from.commit.after()
-	var batch kv.Batch
-	var parts [4][]blocks.Row // removed before added, and in each the default graph before the named ones
-	for _, change := range changes {
-		part := 0
-		if change.Added {
-			part = 2
-			c.Added++
-		}
-		if home(&change.Row).Named() {
-			part++
-		}
-		parts[part] = append(parts[part], change.Row)
-	}
+	c, batch := tx.from.commit.after(), new(kv.Batch)
+	history := changeWriter{out: batch, t: c.T}
+	c.Added, _ = history.writeAll(changes)
 	c.Removed = int64(len(changes)) - c.Added
-	history := changeWriter{out: &batch, t: c.T}
-	for part, rows := range parts {
-		_ = history.write(rows, part >= 2)
-	}
-	dict := tx.terms.Finish(&batch)
-	putCommit(&batch, record{Commit: c})
-	putManifest(&batch, manifestLatest, c.T, dict.State())
-	if err := store.kv.Apply(&batch, !store.settings.NoSync); err != nil {
-		return Commit{}, err
-	}
-	// A fold may have replaced the base since the transaction began, but not changed the quads.
-	var next *Snapshot
-	store.publish(func(current *Snapshot) *Snapshot {
-		next = current.base.snapshot(dict, c, append(current.log, changes...))
-		if len(next.log) >= next.foldThreshold() {
-			store.upkeep.wake(store.tidy)
-		}
-		next.Retain()
-		return next
-	})
-	if next != nil {
-		next.keepClassesCurrent(ctx)
-		next.Release()
-	}
-	return c, nil
+	putCommit(batch, record{Commit: c})
+	g, err := tx.from.Store().enqueue(c, tx.terms.Finish(batch), changes, batch)
+	return c, g, err
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"io"
+	"log/slog"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -17,6 +19,7 @@ import (
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/testkit"
+	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
@@ -72,21 +75,82 @@ func TestReplacedBlocksGiveBackTheirSpace(t *testing.T) {
 	}
 }
 
-func TestAFailedBackgroundFoldIsTriedAgain(t *testing.T) {
-	var writes atomic.Int64
-	failing := testkit.BeforeEachWrite(func() error {
-		if writes.Add(1) == 3 { // after the creation and the commit
-			return errors.New("injected")
-		}
-		return nil
-	})
-	store := onDisk(t, t.TempDir(), foldAt(10), wrapKV(failing))
-	change(t, store, testkit.Ring(5), nil)
-	require.Eventually(t, func() bool { return writes.Load() == 3 }, time.Minute, time.Millisecond)
-	require.Equal(t, 15, statsOf(t, store).Overlay)
-	change(t, store, nil, testkit.Ring(5)[:1])
-	awaitFold(t, store)
-	require.Equal(t, testkit.AsSet(testkit.Ring(5)[1:]), quadsOf(t, store))
+func TestAFailedBackgroundFoldIsReportedAndTriedAgain(t *testing.T) {
+	for name, fail := range map[string]func() error{
+		"an error": func() error { return errors.New("injected") },
+		"a panic":  func() error { panic("injected") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			var writes atomic.Int64
+			failing := testkit.BeforeEachWrite(func() error {
+				if writes.Add(1) == 3 { // after the creation and the commit
+					return fail()
+				}
+				return nil
+			})
+			var log strings.Builder
+			logged := func(s *tuning.Store) { s.Logger = slog.New(slog.NewTextHandler(&log, nil)) }
+			store := onDisk(t, t.TempDir(), foldAt(10), wrapKV(failing), logged)
+			change(t, store, testkit.Ring(5), nil)
+			require.Eventually(t, func() bool { return store.BackgroundError() != nil }, time.Minute, time.Millisecond)
+			stats := statsOf(t, store)
+			require.Equal(t, 15, stats.Overlay)
+			require.EqualValues(t, 1, stats.BackgroundFailures)
+			require.ErrorContains(t, stats.BackgroundError, "injected")
+
+			change(t, store, nil, testkit.Ring(5)[:1])
+			require.Eventually(t, func() bool { return store.BackgroundError() == nil }, time.Minute, time.Millisecond)
+			require.Zero(t, statsOf(t, store).Overlay)
+			require.Equal(t, testkit.AsSet(testkit.Ring(5)[1:]), quadsOf(t, store))
+			require.NoError(t, store.Close())
+			require.Regexp(t, `(?s)ERROR.*injected.*succeeds again`, log.String())
+		})
+	}
+}
+
+func TestCloseFinishesAShortFoldAndLeavesALongOneToTheNextWriter(t *testing.T) {
+	for name, c := range map[string]struct{ nodes, left int }{"short": {10, 0}, "long": {1000, 3000}} {
+		t.Run(name, func(t *testing.T) {
+			dir, folding, closing := t.TempDir(), make(chan struct{}), make(chan struct{})
+			var writes atomic.Int64
+			store := onDisk(t, dir, blockRows(1), foldAt(10), wrapKV(testkit.BeforeEachWrite(func() error {
+				if writes.Add(1) == 3 { // the first step of the fold
+					close(folding)
+					<-closing
+				}
+				return nil
+			})))
+			context.AfterFunc(store.Life(), func() { close(closing) })
+			change(t, store, testkit.Ring(c.nodes), nil)
+			<-folding
+			require.NoError(t, store.Close())
+			require.NoError(t, store.BackgroundError())
+
+			store = onDisk(t, dir, foldAt(10))
+			require.Equal(t, c.left, statsOf(t, store).Overlay)
+			change(t, store, nil, testkit.Ring(c.nodes)[:1])
+			require.Equal(t, 1, statsOf(t, store).Overlay)
+			require.Len(t, quadsOf(t, store), 3*c.nodes-1)
+		})
+	}
+}
+
+func TestPrunedHistoryGivesBackItsSpaceWithoutReopening(t *testing.T) {
+	store, r := onDisk(t, t.TempDir()), rand.New(rand.NewPCG(1, 0))
+	var quads []rdf.Quad
+	for range 10_000 {
+		quads = append(quads, testkit.Fact("s", "km", rdf.Int(r.Int64N(1<<56))))
+	}
+	var last index.Commit
+	for range 15 {
+		change(t, store, quads, nil)
+		last = change(t, store, nil, quads)
+	}
+	require.NoError(t, store.Compact(t.Context()))
+	before := statsOf(t, store).DiskBytes
+	require.NoError(t, store.Prune(t.Context(), last.T))
+	require.NoError(t, store.Compact(t.Context()))
+	require.Less(t, statsOf(t, store).DiskBytes, before/4)
 }
 
 func TestCloseDoesNotWaitForABlockedLoadBehindWhichAFoldIsQueued(t *testing.T) {

@@ -3,12 +3,14 @@ package server_test
 import (
 	"compress/gzip"
 	"encoding/json"
+	"errors"
 	"io"
 	"log/slog"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -16,6 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/server"
 )
 
@@ -121,6 +124,29 @@ func TestDescriptionTellsOfUpdates(t *testing.T) {
 	db := openRivers(t)
 	assert.NotContains(t, send(server.New(db), "GET", "/sparql", "").Body.String(), "SPARQL11Update")
 	expect(t, send(server.New(db, server.Writable()), "GET", "/sparql", ""), 200, "SPARQL11Update")
+}
+
+func TestFailingBackgroundWorkShowsInHealthAndMetrics(t *testing.T) {
+	var writes atomic.Int64
+	db := testkit.InMemory(t, testkit.FoldAt(1), testkit.WrapKV(testkit.BeforeEachWrite(func() error {
+		if writes.Add(1) == 3 { // after the creation and the commit
+			return errors.New("/a/private/path")
+		}
+		return nil
+	})))
+	h := server.New(db, server.Writable())
+	update(h, insertAare)
+	require.Eventually(t, func() bool { return db.BackgroundError() != nil }, time.Minute, time.Millisecond)
+	health := send(h, "GET", "/health", "")
+	expect(t, health, 200, "degraded")
+	assert.NotContains(t, health.Body.String(), "private")
+	expect(t, send(h, "GET", "/metrics", ""), 200, "\nsluice_store_background_failing 1\n")
+
+	require.NoError(t, db.Compact(t.Context()))
+	assert.Equal(t, "ok\n", send(h, "GET", "/health", "").Body.String())
+	for _, line := range []string{"background_failing 0", "background_failures_total 1", "unfolded_changes 0"} {
+		expect(t, send(h, "GET", "/metrics", ""), 200, "\nsluice_store_"+line+"\n")
+	}
 }
 
 func TestHealthMetricsAndLogs(t *testing.T) {

@@ -97,8 +97,17 @@ var storeGauges = []struct {
 	{storeDesc("commit", "Number of the latest commit."), func(s sluice.Stats) int64 { return int64(s.Latest.T) }},
 	{storeDesc("statements", "Statements in all graphs."), func(s sluice.Stats) int64 { return s.Triples + s.Quads }},
 	{storeDesc("disk_bytes", "Size of the store's files."), func(s sluice.Stats) int64 { return s.DiskBytes }},
-	{storeDesc("cache_bytes", "Memory in use for decoded blocks and terms."), func(s sluice.Stats) int64 { return s.CacheBytes }},
+	{storeDesc("cache_bytes", "Memory in use for cached blocks and terms."), func(s sluice.Stats) int64 { return s.CacheBytes }},
+	{storeDesc("unfolded_changes", "Changes that are not folded into the indexes yet."), func(s sluice.Stats) int64 { return int64(s.Overlay) }},
+	{storeDesc("background_failing", "1 if background work failed when it last ran, and otherwise 0."), func(s sluice.Stats) int64 {
+		if s.BackgroundError != nil {
+			return 1
+		}
+		return 0
+	}},
 }
+
+var backgroundFailures = storeDesc("background_failures_total", "Failures of background work since the store was opened.")
 
 func storeDesc(name, help string) *prometheus.Desc {
 	return prometheus.NewDesc("sluice_store_"+name, help, nil, nil)
@@ -108,6 +117,7 @@ func (storeCollector) Describe(out chan<- *prometheus.Desc) {
 	for _, gauge := range storeGauges {
 		out <- gauge.desc
 	}
+	out <- backgroundFailures
 }
 
 func (c storeCollector) Collect(out chan<- prometheus.Metric) {
@@ -119,4 +129,5 @@ func (c storeCollector) Collect(out chan<- prometheus.Metric) {
 	for _, gauge := range storeGauges {
 		out <- prometheus.MustNewConstMetric(gauge.desc, prometheus.GaugeValue, float64(gauge.value(stats)))
 	}
+	out <- prometheus.MustNewConstMetric(backgroundFailures, prometheus.CounterValue, float64(stats.BackgroundFailures))
 }

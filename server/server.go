@@ -6,7 +6,7 @@
 //	/sparql   queries, updates and the service description
 //	/explain  the plan of a query
 //	/graphs   the Graph Store Protocol
-//	/health   whether the store is open
+//	/health   whether the store is open, and its background work succeeds
 //	/metrics  figures for Prometheus
 //	/         a console for people
 //
@@ -127,7 +127,11 @@ func (x *exchange) health() error {
 	}
 	defer now.Close()
 	x.w.Header().Set("Cache-Control", "no-store")
-	return x.sendWhole("text/plain; charset=utf-8", []byte("ok\n"))
+	answer := "ok\n"
+	if x.h.db.BackgroundError() != nil { // its text may name files, and this route needs no token
+		answer = "degraded: background work is failing; the store's log has the cause\n"
+	}
+	return x.sendWhole("text/plain; charset=utf-8", []byte(answer))
 }
 
 // after returns the time at which a limit ends, which is the zero Time for no limit.

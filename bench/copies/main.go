@@ -28,8 +28,8 @@ func run(args []string) error {
 		return errors.New("usage: copies N FILE")
 	}
 	n, err := strconv.Atoi(args[0])
-	if err != nil || n < 1 || n > 10 {
-		return errors.New("the number of copies must be from 1 to 10")
+	if err != nil || n < 1 || n > 100 {
+		return errors.New("the number of copies must be from 1 to 100")
 	}
 	for i := range n {
 		if err := write(args[1], i); err != nil {
@@ -63,7 +63,7 @@ func write(path string, number int) error {
 	}
 }
 
-// rename replaces the last letter of the namespace by the number of the copy. The first copy is searched
+// rename replaces the last two letters of the namespace by the number of the copy. The first copy is searched
 // like the others, so that each costs the same.
 func rename(text []byte, number int) {
 	for {
@@ -73,7 +73,7 @@ func rename(text []byte, number int) {
 		}
 		name := i - 1 + len(namespace)
 		if string(text[i-1:name]) == namespace && text[name]-'A' < 26 && number > 0 {
-			text[name-2] = byte('0' + number)
+			text[name-3], text[name-2] = byte('0'+number/10), byte('0'+number%10)
 		}
 		text = text[i+1:]
 	}

@@ -32,6 +32,7 @@ Without one, anyone who can reach the address can read the whole store.`,
 	var limits serveLimits
 	access.addFlags(cmd)
 	limits.addFlags(cmd)
+	transactionMemory := transactionMemoryFlag(cmd)
 	union := cmd.Flags().Bool("union", false, "make the default graph the union of all graphs")
 	logRequests := cmd.Flags().Bool("log-requests", false, "log each request to standard error")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -62,7 +63,7 @@ Without one, anyone who can reach the address can read the whole store.`,
 				return err
 			}
 			return server.New(db, options...).Serve(cmd.Context(), listener)
-		}, sluice.MustExist(), sluice.CacheSize(int64(limits.cache)))
+		}, sluice.MustExist(), sluice.CacheSize(int64(limits.cache)), sluice.TransactionMemory(int64(*transactionMemory)), sluice.Logger(log))
 	}
 	return withCPUProfile(cmd)
 }

@@ -21,7 +21,7 @@ func (l *serveLimits) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.Var(&l.body, "max-body", "refuse a request whose body is larger")
 	flags.Var(&l.query, "max-query", "refuse a query whose text is longer")
-	flags.Var(&l.cache, "cache-size", "the memory for the store's decoded blocks and terms")
+	flags.Var(&l.cache, "cache-size", "the memory for the store's cache of blocks and terms")
 	flags.Var(&l.queryMemory, "query-memory", "the memory in which each query keeps rows; past it, it works on disk")
 	flags.IntVar(&l.queries, "max-queries", 64, "run `N` queries and writes at once, and beyond them only small ones")
 	flags.DurationVar(&l.timeout, "timeout", 10*time.Minute, "stop a query or a write after a time `D`; 0 for never")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"log/slog"
 
 	"github.com/spf13/cobra"
 
@@ -31,6 +32,18 @@ func storeFlag(cmd *cobra.Command) *folder {
 	cmd.Flags().Var(dir, "db", "the folder of the store")
 	_ = cmd.MarkFlagRequired("db") // it fails only for a flag that does not exist
 	return dir
+}
+
+// transactionMemoryFlag gives a command the flag --transaction-memory, whose default is that of the Go API.
+func transactionMemoryFlag(cmd *cobra.Command) *size {
+	bytes := size(4 << 30)
+	cmd.Flags().Var(&bytes, "transaction-memory", "the memory for what one update stages; past it, the update fails")
+	return &bytes
+}
+
+// logTo reports the failures of a store's background work on a command's standard error.
+func logTo(cmd *cobra.Command) sluice.Option {
+	return sluice.Logger(slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)))
 }
 
 // read runs work on the store without its lock, so that a writer can go on beside it.

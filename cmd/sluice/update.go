@@ -23,6 +23,7 @@ there succeed, since a store keeps no empty graphs.`,
   sluice update --db store --allow-folder . 'LOAD <moons.ttl> INTO GRAPH <urn:moons>'`,
 	}
 	dir := storeFlag(cmd)
+	memory := transactionMemoryFlag(cmd)
 	var r request
 	r.addFlags(cmd, "update")
 	folders := cmd.Flags().StringArray("allow-folder", nil, "let LOAD read the files under `DIR` (repeatable)")
@@ -36,7 +37,7 @@ there succeed, since a store keeps no empty graphs.`,
 			return r.unexpected(extra[0])
 		}
 		options := append(r.options, sluice.AllowFolders(*folders...))
-		return dir.write(func(db *sluice.DB) error {
+		return dir.with(func(db *sluice.DB) error {
 			return r.inTime(cmd.Context(), func(ctx context.Context) error {
 				commit, err := db.Update(ctx, r.text, options...)
 				switch {
@@ -51,7 +52,7 @@ there succeed, since a store keeps no empty graphs.`,
 					count(commit.Added, "statement"), number(commit.Removed), dir, commit.T)
 				return nil
 			})
-		})
+		}, sluice.MustExist(), sluice.TransactionMemory(int64(*memory)), logTo(cmd))
 	}
 	return cmd
 }

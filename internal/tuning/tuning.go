@@ -3,6 +3,7 @@
 package tuning
 
 import (
+	"log/slog"
 	"runtime"
 
 	"github.com/sluicedb/sluice/internal/storage/kv"
@@ -11,19 +12,26 @@ import (
 // Store holds the settings of a store.
 type Store struct {
 	Create, ReadOnly bool
-	NoSync           bool   // commits do not wait for the disk
-	CacheBytes       int64  // for blocks and pages of terms
-	LoadBytes        int64  // for a bulk load
-	TempDir          string // "" is the store's folder, or the system's temporary folder for a store in memory
+	NoSync           bool         // commits do not wait for the disk
+	CacheBytes       int64        // for blocks and pages of terms
+	LoadBytes        int64        // for a bulk load
+	TransactionBytes int64        // for what one transaction stages
+	Logger           *slog.Logger // is told of failures of background work; may be nil
+	TempDir          string       // "" is the store's folder, or the system's temporary folder for a store in memory
 	Workers          int
 	BlockRows        int
+	PageBlocks       int                     // in a page of a directory; 0 is the default
+	UndoChanges      int                     // the most changes that a past state undoes in memory
 	FoldChanges      int                     // the size of overlay that starts a fold; 0 scales it with the store
 	WrapKV           func(kv.Store) kv.Store // lets a test inject faults
 }
 
 // DefaultStore returns the default settings of a store.
 func DefaultStore() Store {
-	return Store{Create: true, CacheBytes: 1 << 30, LoadBytes: 2 << 30, Workers: runtime.GOMAXPROCS(0), BlockRows: 1024}
+	return Store{
+		Create: true, CacheBytes: 1 << 30, LoadBytes: 2 << 30, TransactionBytes: 4 << 30,
+		Workers: runtime.GOMAXPROCS(0), BlockRows: 1024, UndoChanges: 1 << 16,
+	}
 }
 
 // Query holds the settings of one query.

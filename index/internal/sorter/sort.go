@@ -17,7 +17,7 @@ type coded interface{ [3]uint32 | [4]uint32 }
 
 // sortAll yields every permutation of n rows. Once they are in SPO order, each other permutation takes
 // a single stable pass: SPO by predicate is PSO, SPO by object is OSP, and OSP by predicate is POS.
-func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Consumer) error {
+func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, pairsCancel bool, use Consumer) error {
 	const subject, predicate, object, graph = 0, 1, 2, 3
 	book := newCodebook(chunks)
 	spare, rows, width := huge.Make[R](n), huge.Make[R](n), len(*new(R))
@@ -28,7 +28,11 @@ func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Cons
 	if err := sortSubjects(ctx, sortBy(rows, spare, subject, counts)); err != nil {
 		return err
 	}
-	rows = slices.Compact(rows)
+	if pairsCancel {
+		rows = withoutPairs(rows)
+	} else {
+		rows = slices.Compact(rows)
+	}
 	spare = spare[:len(rows)]
 
 	byObject := func(ctx context.Context) error {
@@ -49,6 +53,19 @@ func sortAll[R coded](ctx context.Context, chunks [][]blocks.ID, n int, use Cons
 		return use(ctx, gspo, decode(book, sortBy(spare, rows, graph, counts), gspo))
 	}
 	return pipeline.Run(ctx, byObject, bySubject)
+}
+
+// withoutPairs keeps, in place, one of each sorted row that is there an odd number of times.
+func withoutPairs[R coded](rows []R) []R {
+	kept := rows[:0]
+	for _, row := range rows {
+		if last := len(kept) - 1; last >= 0 && kept[last] == row {
+			kept = kept[:last]
+		} else {
+			kept = append(kept, row)
+		}
+	}
+	return kept
 }
 
 // workersFor returns how many goroutines are worth starting for some rows.

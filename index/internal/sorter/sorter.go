@@ -29,22 +29,26 @@ const BytesPerRow = 80
 
 // Sorter collects rows, and writes a sorted run to disk whenever it holds too many.
 type Sorter struct {
-	width   int
-	maxRows int
-	dir     string
+	width       int
+	maxRows     int
+	dir         string
+	pairsCancel bool
 
 	mu     sync.Mutex
 	chunks [][]blocks.ID // rows, one after the other
 	rows   int
 
 	spilling *sync.Mutex // held while rows are sorted to disk
-	spills   [len(Permutations)][]*spill
+	levels   [len(Permutations)][]*level
 }
 
 // New returns a Sorter for rows of a width, which holds up to maxRows in memory and keeps the rest in dir.
 func New(width, maxRows int, dir string) *Sorter {
 	return &Sorter{width: width, maxRows: maxRows, dir: dir, spilling: new(sync.Mutex)}
 }
+
+// CancelPairs makes s yield the rows that were added an odd number of times, instead of all distinct ones.
+func (s *Sorter) CancelPairs() { s.pairsCancel = true }
 
 // TakeTurnsWith makes sure that s and other do not sort at once, so that they can share their memory.
 func (s *Sorter) TakeTurnsWith(other *Sorter) { s.spilling = other.spilling }
@@ -80,35 +84,42 @@ func (s *Sorter) take() held {
 	return h
 }
 
-// maxSpills is how many runs of one size are merged into a larger one, which bounds the open files.
-const maxSpills = 24
+// fanIn returns how many runs of one size are merged into a larger one. Each needs buffers while it is read, and each
+// merge reads and writes every row once more.
+func (s *Sorter) fanIn() int {
+	const fewest, most, rowsForEach = 24, 256, 1 << 16
+	return min(max(s.maxRows/rowsForEach, fewest), most)
+}
 
 func (s *Sorter) spill(ctx context.Context, h held) error {
 	return s.sort(ctx, h, func(ctx context.Context, permutation int, rows blocks.Stream) error {
-		files := &s.spills[permutation]
-		var replaced []*spill
-		for level := 0; ; level++ {
-			file, err := writeSpill(ctx, s.dir, s.width, rows)
-			if err != nil {
+		levels := &s.levels[permutation]
+		for n := 0; ; n++ {
+			if n == len(*levels) {
+				*levels = append(*levels, new(level))
+			}
+			l := (*levels)[n]
+			if err := l.add(ctx, s.dir, s.width, rows); err != nil {
 				return err
 			}
-			for _, old := range replaced {
-				old.close()
+			if n > 0 {
+				(*levels)[n-1].clear()
 			}
-			file.level, *files = level, append((*files)[:len(*files)-len(replaced)], file)
-			if len(*files) < maxSpills || (*files)[len(*files)-maxSpills].level != level {
+			if len(l.ends) < s.fanIn() {
 				return nil
 			}
-			replaced = (*files)[len(*files)-maxSpills:]
-			rows = union(replaced)
+			rows = gathered(s.merge(l))
 		}
 	})
 }
 
-func union(files []*spill) blocks.Stream {
-	streams := make([]blocks.Stream, len(files))
-	for i, file := range files {
-		streams[i] = file.rows()
+func (s *Sorter) merge(levels ...*level) blocks.Stream {
+	var streams []blocks.Stream
+	for _, l := range levels {
+		streams = append(streams, l.streams(s.width)...)
+	}
+	if s.pairsCancel {
+		return blocks.Parity(streams)
 	}
 	return blocks.Union(streams)
 }
@@ -118,29 +129,29 @@ type Consumer func(ctx context.Context, permutation int, rows blocks.Stream) err
 
 // Drain gives each permutation of all the rows to use.
 func (s *Sorter) Drain(ctx context.Context, use Consumer) error {
-	if len(s.spills[spo]) == 0 {
+	if len(s.levels[spo]) == 0 {
 		return s.sort(ctx, s.take(), use)
 	}
 	if err := s.spill(ctx, s.take()); err != nil {
 		return err
 	}
 	return pipeline.Parallel(ctx, s.width+1, func(ctx context.Context, permutation int) error {
-		return use(ctx, permutation, union(s.spills[permutation]))
+		return use(ctx, permutation, s.merge(s.levels[permutation]...))
 	})
 }
 
 func (s *Sorter) sort(ctx context.Context, h held, use Consumer) error {
 	if s.width == 3 {
-		return sortAll[[3]uint32](ctx, h.chunks, h.rows, use)
+		return sortAll[[3]uint32](ctx, h.chunks, h.rows, s.pairsCancel, use)
 	}
-	return sortAll[[4]uint32](ctx, h.chunks, h.rows, use)
+	return sortAll[[4]uint32](ctx, h.chunks, h.rows, s.pairsCancel, use)
 }
 
 // Close frees the Sorter's files.
 func (s *Sorter) Close() {
-	for _, files := range s.spills {
-		for _, file := range files {
-			file.close()
+	for _, levels := range s.levels {
+		for _, l := range levels {
+			l.clear()
 		}
 	}
 }

@@ -10,42 +10,49 @@ import (
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
 
-// spill is one sorted run on disk, as packed blocks.
-type spill struct {
-	file  *scratch.File
-	width int
-	level int // how many merges it has been through
+// level is the sorted runs on disk that have been through equally many merges. They are packed blocks in one file.
+type level struct {
+	file *scratch.File
+	ends []scratch.Mark // of each run
 }
 
-func writeSpill(ctx context.Context, dir string, width int, rows blocks.Stream) (*spill, error) {
-	file, err := scratch.Create(dir)
-	if err != nil {
-		return nil, err
+func (l *level) add(ctx context.Context, dir string, width int, rows blocks.Stream) (err error) {
+	if l.file == nil {
+		if l.file, err = scratch.Create(dir); err != nil {
+			return err
+		}
 	}
 	var data []byte
 	err = rows.Each(func(rows []blocks.Row) (err error) {
 		for part := range slices.Chunk(rows, blocks.MaxRows/2) {
 			data = blocks.Append(data[:0], width, part)
-			err = cmp.Or(err, file.Append(data), context.Cause(ctx))
+			err = cmp.Or(err, l.file.Append(data), context.Cause(ctx))
 		}
 		return err
 	})
 	if err != nil {
-		file.Close()
-		return nil, fmt.Errorf("sorting on disk: %w", err)
+		return fmt.Errorf("sorting on disk: %w", err)
 	}
-	return &spill{file: file, width: width}, nil
+	l.ends = append(l.ends, l.file.End())
+	return nil
 }
 
-func (s *spill) rows() blocks.Stream {
-	next := s.file.Records()
+func (l *level) streams(width int) (streams []blocks.Stream) {
+	var start scratch.Mark
+	for _, end := range l.ends {
+		streams, start = append(streams, unpacked(l.file.Between(start, end), width)), end
+	}
+	return streams
+}
+
+func unpacked(next func() ([]byte, error), width int) blocks.Stream {
 	var rows []blocks.Row
 	return func() ([]blocks.Row, error) {
 		data, err := next()
 		if data == nil || err != nil {
 			return nil, err
 		}
-		b, err := blocks.Decode(data, s.width)
+		b, err := blocks.Decode(data, width)
 		if err != nil {
 			return nil, err
 		}
@@ -54,4 +61,27 @@ func (s *spill) rows() blocks.Stream {
 	}
 }
 
-func (s *spill) close() { s.file.Close() }
+// gathered returns a stream in pieces that fill a block, as a merge may give them a few rows at a time.
+func gathered(stream blocks.Stream) blocks.Stream {
+	var full, rest []blocks.Row
+	return func() (_ []blocks.Row, err error) {
+		const size = blocks.MaxRows / 2
+		for full = full[:0]; len(full) < size; {
+			if len(rest) == 0 {
+				if rest, err = stream(); len(rest) == 0 || err != nil {
+					break
+				}
+			}
+			n := min(len(rest), size-len(full))
+			full, rest = append(full, rest[:n]...), rest[n:]
+		}
+		return full, err
+	}
+}
+
+func (l *level) clear() {
+	if l.file != nil {
+		l.file.Close()
+	}
+	*l = level{}
+}

@@ -55,11 +55,24 @@ func (f *File) ReadAt(data []byte, position int64) error {
 	return err
 }
 
+// Mark is a place between two records.
+type Mark struct {
+	position int64
+	records  int
+}
+
+// End returns the place after the records so far.
+func (f *File) End() Mark { return Mark{f.size, f.records} }
+
 // Records ends writing. It returns a function that yields each record, valid until the next call, and then nil.
-func (f *File) Records() func() ([]byte, error) {
+func (f *File) Records() func() ([]byte, error) { return f.Between(Mark{}, f.End()) }
+
+// Between is [File.Records] for the records between two places. More can be appended afterwards.
+func (f *File) Between(from, to Mark) func() ([]byte, error) {
 	err := f.writer.Flush()
-	reader := bufio.NewReaderSize(io.NewSectionReader(f.file, 0, f.size), bufferSize)
-	record, left := []byte{}, f.records
+	bytes := to.position - from.position
+	reader := bufio.NewReaderSize(io.NewSectionReader(f.file, from.position, bytes), bufferSize)
+	record, left := []byte{}, to.records-from.records
 	return func() ([]byte, error) {
 		if left == 0 || err != nil {
 			return nil, err
@@ -67,7 +80,7 @@ func (f *File) Records() func() ([]byte, error) {
 		left--
 		var size uint64
 		if size, err = binary.ReadUvarint(reader); err == nil {
-			size = min(size, uint64(f.size))
+			size = min(size, uint64(bytes))
 			record = slices.Grow(record[:0], int(size))[:size]
 			_, err = io.ReadFull(reader, record)
 		}

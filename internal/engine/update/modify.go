@@ -80,7 +80,7 @@ func (x *updater) run(request plan.Request) error {
 					deleted = append(deleted, quad)
 				}
 			}
-			return nil
+			return x.tx.Fits(len(deleted) + len(inserted) + len(withNewTerms))
 		})
 		if err != nil {
 			return err

@@ -166,9 +166,9 @@ func Decode(data []byte, width int) (*Block, error) {
 	return b, nil
 }
 
-// keep puts b, which nobody else has seen yet, in the cache.
+// keep puts b in the cache. Nobody else has seen it yet, unless it has been there before.
 func (b *Block) keep(slot *cache.Slot[Block], c *cache.Cache, extraBytes int) {
-	if b != noRows {
+	if b != noRows && b.cache == nil {
 		b.cache = c
 	}
 	slot.Put(c, b, max(int(b.size), blockOverhead)+extraBytes)

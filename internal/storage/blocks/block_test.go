@@ -97,6 +97,7 @@ func TestFormatIsPinned(t *testing.T) {
 	fmt.Fprintf(&got, "# runs, deltas, a table and a split\n%x\n", Append(nil, 4, pinnedRows()))
 	fmt.Fprintf(&got, "# frames of 0, 3 and 64 bits\n%x\n", Append(nil, 3, []Row{{7, 56, 1<<57 + 1}, {7, 8, 0}, {7, 16, 5}}))
 	fmt.Fprintf(&got, "# a directory of three blocks\n%x\n", pinnedDirectory(t))
+	fmt.Fprintf(&got, "# a page of a large directory\n%s\n", pinnedPage())
 	const path = "testdata/format.golden"
 	if *rewrite {
 		require.NoError(t, os.WriteFile(path, []byte(got.String()), 0o666))

@@ -2,20 +2,28 @@ package blocks
 
 import "slices"
 
-// Count returns how many rows share their first n columns with key. Like [Run.Contains] it does not merge
-// patched blocks, so it suits a writer.
+// Contains reports whether r has a row. It does not merge a patched block, which the next commit would only replace.
+func (r *Run) Contains(row *Row) (bool, error) {
+	if r.Blocks() == 0 {
+		return false, nil
+	}
+	n, err := r.countIn(r.ref(r.Find(row, 0, r.Blocks())), row, r.Width)
+	return n > 0, err
+}
+
+// Count returns how many rows share their first n columns with key. Like [Run.Contains] it suits a writer.
 func (r *Run) Count(key Row, n int) (count int64, err error) {
-	if len(r.refs) == 0 {
+	if r.Blocks() == 0 {
 		return 0, nil
 	}
 	clear(key[n:])
-	first := r.Find(&key, 0, len(r.refs))
-	for i := first; i == first || i < len(r.refs) && r.bounds[i].Shares(&key, n); i++ {
-		if i > first && i+1 < len(r.refs) && r.bounds[i+1].Shares(&key, n) {
-			count += r.starts[i+1] - r.starts[i]
+	first := r.Find(&key, 0, r.Blocks())
+	for i := first; i == first || i < r.Blocks() && r.Bound(i).Shares(&key, n); i++ {
+		if i > first && i+1 < r.Blocks() && r.Bound(i+1).Shares(&key, n) {
+			count += r.capacity(i)
 			continue
 		}
-		inBlock, err := r.countIn(r.refs[i], &key, n)
+		inBlock, err := r.countIn(r.ref(i), &key, n)
 		if err != nil {
 			return 0, err
 		}
@@ -25,23 +33,24 @@ func (r *Run) Count(key Row, n int) (count int64, err error) {
 }
 
 func (r *Run) countIn(f *ref, key *Row, n int) (count int, err error) {
-	stored, b := f.base, (*Block)(nil)
-	if f.number != 0 {
-		stored = f
+	b, flips, err := r.partsOf(f, true)
+	if err != nil {
+		return 0, err
 	}
-	if stored != nil {
-		if b, err = r.load(stored, 0, true); err != nil {
-			return 0, err
-		}
-		from, to := b.Narrow(key, n)
+	s := Scratch{Passing: true} // a search for one row unpacks too little to need copies
+	defer s.Release()
+	if b != nil {
+		from, to := s.Narrow(b, key, n)
 		count = to - from
 	}
-	i, _ := slices.BinarySearchFunc(f.flips, *key, Compare)
-	for ; i < len(f.flips) && f.flips[i].Shares(key, n); i++ {
-		if count++; b != nil {
-			if from, to := b.Narrow(&f.flips[i], r.Width); from < to {
-				count -= 2
-			}
+	i, _ := slices.BinarySearchFunc(flips, *key, Compare)
+	for ; i < len(flips) && flips[i].Shares(key, n); i++ {
+		count++
+		if b == nil {
+			continue
+		}
+		if from, to := s.Narrow(b, &flips[i], r.Width); from < to {
+			count -= 2
 		}
 	}
 	return count, nil

@@ -4,15 +4,13 @@ import "slices"
 
 // InMemory returns a dense run of some sorted, distinct rows. Its blocks belong to it, and not to the cache.
 func InMemory(layout Layout, rows []Row) *Run {
-	run := &Run{Layout: layout, starts: []int64{0}}
 	var blocks fixedBlocks
+	e := newEntries(len(rows)/layout.Rows + 1)
 	for part := range slices.Chunk(rows, layout.Rows) {
 		blocks = append(blocks, FromRows(layout.Width, part))
-		run.bounds = append(run.bounds, part[0])
-		run.starts = append(run.starts, run.Len()+int64(len(part)))
+		e.add(part[0], int64(len(part)), nil)
 	}
-	run.view = blocks
-	return run
+	return &Run{Layout: layout, directory: flatDirectory(e), view: blocks}
 }
 
 type fixedBlocks []*Block

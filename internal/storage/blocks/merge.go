@@ -83,7 +83,8 @@ func merge(a, b *Run, low, end Row) (*Run, error) {
 
 	walks := [2]boundWalk{{a, a.Find(&low, 0, a.Blocks())}, {b, b.Find(&low, 0, b.Blocks())}}
 	most := a.Find(&end, 0, a.Blocks()) - walks[0].block + b.Find(&end, 0, b.Blocks()) - walks[1].block + 2
-	run.bounds, run.starts, v.pieces = make([]Row, 0, most), make([]int64, 1, most+1), make([]piece, most)
+	v.pieces = make([]piece, most)
+	e := &entries{bounds: make([]Row, 0, most), starts: make([]int64, 1, most+1)}
 
 	isListed := b.Len() <= maxListedRows
 	var listed []Row // the rows of b that no piece has taken yet
@@ -100,7 +101,7 @@ func merge(a, b *Run, low, end Row) (*Run, error) {
 				to = next
 			}
 		}
-		p, room := &v.pieces[len(run.bounds)], walks[1].room()
+		p, room := &v.pieces[len(e.bounds)], walks[1].room()
 		for side := range walks {
 			if walks[side].hasRange(&from, &to) {
 				p.side, p.block = int32(side), int32(walks[side].block)
@@ -118,10 +119,11 @@ func merge(a, b *Run, low, end Row) (*Run, error) {
 				p.state.CompareAndSwap(unchecked, whole)
 			}
 		}
-		run.bounds = append(run.bounds, from)
-		run.starts = append(run.starts, run.Len()+walks[0].room()+room)
+		e.starts = append(e.starts, e.starts[len(e.bounds)]+walks[0].room()+room)
+		e.bounds = append(e.bounds, from)
 		from = to
 	}
+	run.directory = flatDirectory(e)
 	return run, nil
 }
 
@@ -140,9 +142,9 @@ func (w *boundWalk) edge(i int) (edge Row, sharp bool) {
 	case w.run.Blocks():
 		return aboveAll, true
 	}
-	edge = w.run.bounds[i]
+	edge = *w.run.Bound(i)
 	clear(edge[w.run.Width:])
-	return edge, edge == w.run.bounds[i]
+	return edge, edge == *w.run.Bound(i)
 }
 
 // moveTo moves on to the block whose range has a row, and returns the end of that range.
@@ -163,7 +165,7 @@ func (w *boundWalk) hasRange(from, to *Row) bool {
 
 // room returns the most rows that this side has in the range of the present block.
 func (w *boundWalk) room() int64 {
-	room := w.run.starts[w.block+1] - w.run.starts[w.block]
+	room := w.run.capacity(w.block)
 	if _, sharp := w.edge(w.block); !sharp {
 		room++
 	}
@@ -175,7 +177,7 @@ func (r *Run) appendBetween(dst []Row, low, end *Row, keep bool) ([]Row, error) 
 	s := Scratch{Passing: true}
 	defer s.Release()
 	first := r.Find(low, 0, r.Blocks())
-	for i := first; i == first || i < r.Blocks() && r.bounds[i].Less(end); i++ {
+	for i := first; i == first || i < r.Blocks() && r.Bound(i).Less(end); i++ {
 		b, err := r.block(i, keep)
 		if err != nil {
 			return nil, err
@@ -189,9 +191,9 @@ func (r *Run) appendBetween(dst []Row, low, end *Row, keep bool) ([]Row, error) 
 
 func (v *mergedView) rangeOf(i int) (low, end *Row) {
 	if i+1 == v.run.Blocks() {
-		return &v.run.bounds[i], &v.end
+		return v.run.Bound(i), &v.end
 	}
-	return &v.run.bounds[i], &v.run.bounds[i+1]
+	return v.run.Bound(i), v.run.Bound(i + 1)
 }
 
 func (v *mergedView) rows(i int) (int, bool) {

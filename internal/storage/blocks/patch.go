@@ -1,11 +1,6 @@
 package blocks
 
-import (
-	"slices"
-	"sync"
-
-	"github.com/sluicedb/sluice/internal/base/fault"
-)
+import "slices"
 
 // Patch returns r with changes applied in memory. They must be as [Net] leaves them.
 //
@@ -15,91 +10,104 @@ func (r *Run) Patch(changes []Change) (*Run, error) {
 	if len(changes) == 0 {
 		return r, nil
 	}
-	if len(r.refs) == 0 {
-		r = &Run{Layout: r.Layout, reader: r.reader, next: r.next, bounds: []Row{{}}, starts: []int64{0, 0}, refs: []*ref{{}}}
+	if r.Blocks() == 0 {
+		e := newEntries(1)
+		e.add(Row{}, 0, &ref{})
+		r = r.withDirectory(newDirectory([]*page{newPage(e, r.Width, true)}, r.Cache))
 	}
-	out := r.successor()
-	out.bounds = r.bounds[:0:0]
-	reshaped, done := false, 0 // until a block is dropped or split, out shares the bounds of r
-	for len(changes) > 0 {
-		i := r.FindNear(&changes[0].Row, done, len(r.refs))
-		out.keep(r, done, i, reshaped)
-		n, size := 0, r.starts[i+1]-r.starts[i]
-		for ; n < len(changes) && (i+1 == len(r.refs) || changes[n].Row.Less(&r.bounds[i+1])); n++ {
-			if changes[n].Added {
-				size++
-			} else {
-				size--
-			}
+	var changed []pageChange
+	for p := 0; len(changes) > 0; p++ {
+		p = gallopBounds(r.lows, &changes[0].Row, p, len(r.pages))
+		n := changesBelow(changes, r.lows, p+1)
+		patched, err := r.patchPage(p, changes[:n])
+		if err != nil {
+			return nil, err
 		}
-		f := r.refs[i].flipped(changes[:n])
-		changes, done = changes[n:], i+1
-		if r.refs[i].number == 0 {
-			r.refs[i].forget(r.Cache) // an older version of a patched block is rarely read again
-		}
+		changed, changes = append(changed, pageChange{p, patched}), changes[n:]
+	}
+	return r.withDirectory(r.with(changed)), nil
+}
 
-		fits := size > 0 && size <= 2*int64(r.Rows)
-		if !fits && !reshaped {
-			reshaped, out.bounds = true, slices.Clone(r.bounds[:i])
+// changesBelow counts the changes that are below bound i, which is all of them if there is no such bound.
+func changesBelow(changes []Change, bounds []Row, i int) (n int) {
+	if i == len(bounds) {
+		return len(changes)
+	}
+	for n < len(changes) && changes[n].Row.Less(&bounds[i]) {
+		n++
+	}
+	return n
+}
+
+// patchPage returns page p after the changes that fall into it, or nil if they leave it no rows.
+func (r *Run) patchPage(p int, changes []Change) (*page, error) {
+	old, warm := r.pages[p].peek()
+	out, done := newEntries(len(old.bounds)), 0
+	for len(changes) > 0 {
+		k := gallopBounds(old.bounds, &changes[0].Row, done, len(old.bounds))
+		out.addFrom(old, done, k)
+		n := changesBelow(changes, old.bounds, k+1)
+		f, size := old.refs[k].after(changes[:n]), old.rows(k)+balance(changes[:n])
+		changes, done = changes[n:], k+1
+		if old.refs[k].number == 0 {
+			old.refs[k].forget(r.Cache) // an older version of a patched block is rarely read again
 		}
 		switch {
-		case fits:
-			out.refs, out.starts = append(out.refs, f), append(out.starts, out.Len()+size)
-			if reshaped {
-				out.bounds = append(out.bounds, r.bounds[i])
+		case size > 2*int64(r.Rows):
+			floor := old.bounds[k]
+			if p == 0 && k == 0 {
+				floor = Row{}
 			}
-		case size > 0:
-			rows, err := r.rowsOf(f, nil)
-			if err != nil {
+			if err := r.split(out, f, floor); err != nil {
 				return nil, err
 			}
-			floor := r.floor(i)
-			for part := range slices.Chunk(rows, r.Rows) {
-				floor = out.add(&ref{flips: part}, part, floor)
-			}
+		case size > 0:
+			out.add(old.bounds[k], size, f)
 		}
 	}
-	out.keep(r, done, len(r.refs), reshaped)
-	if !reshaped {
-		out.bounds = r.bounds
+	out.addFrom(old, done, len(old.bounds))
+	if len(r.pages[p].patched) > 0 {
+		r.pages[p].slot.Drop(r.Cache) // nor is one of a patched page
 	}
-	return out, nil
+	if len(out.bounds) == 0 {
+		return nil, nil
+	}
+	patched := newPage(out, r.Width, p < pinnedPages)
+	if warm {
+		patched.keep(out, r.Cache)
+	}
+	return patched, nil
 }
 
-// successor returns an empty run, to be filled from r.
-func (r *Run) successor() *Run {
-	return &Run{
-		Layout: r.Layout, reader: r.reader, next: r.next, summarized: r.summarized,
-		starts: make([]int64, 1, len(r.starts)), refs: make([]*ref, 0, len(r.refs)),
+// addFrom adds the entries of old from first up to end.
+func (e *entries) addFrom(old *entries, first, end int) {
+	shift := e.starts[len(e.bounds)] - old.starts[first]
+	for _, start := range old.starts[first+1 : end+1] {
+		e.starts = append(e.starts, start+shift)
 	}
+	e.bounds, e.refs = append(e.bounds, old.bounds[first:end]...), append(e.refs, old.refs[first:end]...)
 }
 
-// keep appends the blocks of old from first up to end.
-func (r *Run) keep(old *Run, first, end int, withBounds bool) {
-	shift := r.Len() - old.starts[first]
-	r.starts = append(r.starts, old.starts[first+1:end+1]...)
-	for moved, i := r.starts[len(r.starts)-(end-first):], 0; i < len(moved); i++ {
-		moved[i] += shift
+// balance returns by how many rows some changes make a block grow.
+func balance(changes []Change) (n int64) {
+	for i := range changes {
+		if changes[i].Added {
+			n++
+		} else {
+			n--
+		}
 	}
-	r.refs = append(r.refs, old.refs[first:end]...)
-	if withBounds {
-		r.bounds = append(r.bounds, old.bounds[first:end]...)
-	}
+	return n
 }
 
-// floor returns a row that is above all rows before block i.
-func (r *Run) floor(i int) Row {
-	if i == 0 {
-		return Row{}
+// split adds the rows of a block that has grown too large as several. floor is above all rows before them.
+func (r *Run) split(out *entries, f *ref, floor Row) error {
+	rows, err := r.rowsOf(f, nil)
+	for part := range slices.Chunk(rows, r.Rows) {
+		out.add(r.boundBelow(part[0], floor), int64(len(part)), &ref{flips: part})
+		floor = above(part[len(part)-1])
 	}
-	return r.bounds[i]
-}
-
-// add appends a block with the given rows. floor is above all rows before them, and so is the result for the next block.
-func (r *Run) add(f *ref, rows []Row, floor Row) Row {
-	r.starts = append(r.starts, r.Len()+int64(len(rows)))
-	r.refs, r.bounds = append(r.refs, f), append(r.bounds, r.boundBelow(rows[0], floor))
-	return above(rows[len(rows)-1])
+	return err
 }
 
 // above returns the lowest row that is above a row.
@@ -118,7 +126,8 @@ func (l *Layout) boundBelow(first, floor Row) Row {
 	return triple
 }
 
-func (f *ref) flipped(changes []Change) *ref {
+// after returns the ref of f's block after some changes.
+func (f *ref) after(changes []Change) *ref {
 	rows := make([]Row, len(changes))
 	for i := range changes {
 		rows[i] = changes[i].Row
@@ -126,81 +135,9 @@ func (f *ref) flipped(changes []Change) *ref {
 	if f.number != 0 {
 		return &ref{base: f, flips: rows}
 	}
-	rows = flip(make([]Row, 0, len(f.flips)+len(rows)), f.flips, rows)
+	rows = flip(nil, f.flips, rows)
 	if len(rows) == 0 && f.base != nil {
 		return f.base
 	}
 	return &ref{base: f.base, flips: rows}
-}
-
-// flip appends the rows that are in just one of two sorted lists.
-func flip(dst, rows, flips []Row) []Row {
-	for i := range flips {
-		n := 0
-		for n < len(rows) && rows[n].Less(&flips[i]) {
-			n++
-		}
-		dst, rows = append(dst, rows[:n]...), rows[n:]
-		if len(rows) > 0 && rows[0] == flips[i] {
-			rows = rows[1:]
-		} else {
-			dst = append(dst, flips[i])
-		}
-	}
-	return append(dst, rows...)
-}
-
-// rowsOf appends the rows of f to dst.
-func (r *Run) rowsOf(f *ref, dst []Row) ([]Row, error) {
-	stored := f.base
-	if f.number != 0 {
-		stored = f
-	}
-	if stored == nil {
-		return append(dst, f.flips...), nil
-	}
-	b, err := r.load(stored, 0, false)
-	if err != nil {
-		return nil, err
-	}
-	if len(f.flips) == 0 {
-		return b.AppendRows(dst), nil
-	}
-	rows := buffersOfRows.Get().(*[MaxRows]Row)
-	defer buffersOfRows.Put(rows)
-	return flip(slices.Grow(dst, b.Len+len(f.flips)), b.AppendRows(rows[:0]), f.flips), nil
-}
-
-var buffersOfRows = sync.Pool{New: func() any { return new([MaxRows]Row) }}
-
-func (r *Run) patched(f *ref) (*Block, error) {
-	rows, err := r.rowsOf(f, nil)
-	if err != nil {
-		return nil, err
-	}
-	if len(rows) == 0 || len(rows) > MaxRows {
-		return nil, fault.Corrupt("the log of changes does not fit index %d", r.Name)
-	}
-	return FromRows(r.Width, rows), nil
-}
-
-// Contains reports whether r has a row. It does not merge a patched block, which the next commit
-// would only replace.
-func (r *Run) Contains(row *Row) (bool, error) {
-	if len(r.refs) == 0 {
-		return false, nil
-	}
-	f, flipped := r.refs[r.Find(row, 0, len(r.refs))], false
-	if f.number == 0 {
-		_, flipped = slices.BinarySearchFunc(f.flips, *row, Compare)
-		if f = f.base; f == nil {
-			return flipped, nil
-		}
-	}
-	b, err := r.load(f, 0, true)
-	if err != nil {
-		return false, err
-	}
-	from, to := b.Narrow(row, r.Width)
-	return (from < to) != flipped, nil
 }

@@ -55,8 +55,11 @@ func save(t testing.TB, store kv.Store, old, run *Run, additions []Row) (next *R
 	var batch kv.Batch
 	next, err := run.Rewrite(context.Background(), streamOf(additions, 7), &batch, appendTo(&added))
 	require.NoError(t, err)
-	_, err = next.DeleteReplaced(old, &batch)
-	require.NoError(t, errors.Join(err, next.Save(&batch), store.Apply(&batch, false)))
+	_, err = next.Replace(old, &batch, &batch)
+	if old.Blocks() == 0 {
+		require.NoError(t, next.Save(&batch))
+	}
+	require.NoError(t, errors.Join(err, store.Apply(&batch, false)))
 	reader, err := store.Snapshot()
 	require.NoError(t, err)
 	return next.WithReader(reader), added
@@ -97,6 +100,7 @@ func TestRunMatchesASortedSlice(t *testing.T) {
 	for seed := range uint64(60) {
 		r, store := rand.New(rand.NewPCG(seed, 0)), memory.New()
 		layout := Layout{Width: 3 + r.IntN(2), Rows: []int{1, 2, 8, 64}[r.IntN(4)], Cache: cache.New(r.Int64N(3) << 12)}
+		layout.PageBlocks = pick(r, 0, 1, 3)
 		stored := Empty(layout, store)
 		run, model, versions := stored, []Row(nil), map[*Run][]Row{}
 		for range 25 {
@@ -108,9 +112,7 @@ func TestRunMatchesASortedSlice(t *testing.T) {
 				reopened, err := Open(layout, stored.reader)
 				require.NoError(t, err)
 				run, model = pick(r, stored, reopened), sortedSet(slices.Concat(model, added))
-				keys := 0
-				require.NoError(t, store.Scan(kv.SpaceBlock.Key(0), kv.SpaceBlock.Key(1), func(_, _ []byte) error { keys++; return nil }))
-				require.Equal(t, run.Blocks(), keys, "replaced blocks are deleted")
+				requireNoOtherKeys(t, store, run)
 			} else {
 				from := r.IntN(len(model) + 1)
 				rows = pick(r, rows, rows, model[from:], model[:from], model)
@@ -130,6 +132,24 @@ func TestRunMatchesASortedSlice(t *testing.T) {
 			requireRows(t, rand.New(rand.NewPCG(seed, 1)), run, model)
 		}
 	}
+}
+
+// requireNoOtherKeys checks that a store has the blocks and pages of a run, and none that it has replaced.
+func requireNoOtherKeys(t *testing.T, store kv.Reader, run *Run) {
+	numbersIn := func(space kv.Space) (numbers []uint64) {
+		require.NoError(t, store.Scan(space.Key(0), space.Key(1), func(key, _ []byte) error {
+			numbers = append(numbers, kv.Number(key, 0))
+			return nil
+		}))
+		return numbers
+	}
+	require.Equal(t, numbersOf(run.pages), numbersIn(kv.SpaceBlock))
+	var pages []uint64
+	for i := 0; i < len(run.pages) && run.paged; i++ {
+		pages = append(pages, run.pages[i].number)
+	}
+	slices.Sort(pages)
+	require.Equal(t, pages, numbersIn(kv.SpacePage))
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
@@ -154,17 +174,21 @@ func TestNetKeepsWhatIsNotUndone(t *testing.T) {
 	require.Equal(t, []Change{{a, true}, {c, false}}, Net(history))
 }
 
-func TestUnionGivesEachRowOnce(t *testing.T) {
+func TestUnionGivesEachRowOnceAndParityTheOddOnes(t *testing.T) {
 	for seed := range uint64(300) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		var streams []Stream
-		var want, got []Row
+		var streams, again []Stream
+		var want, got, odd, gotOdd []Row
 		for range r.IntN(7) {
-			rows := randomSet(r, 2)
-			want, streams = append(want, rows...), append(streams, streamOf(rows, 1+r.IntN(5)))
+			rows, size := randomSet(r, pick(r, 2, 3)), pick(r, 1, 3, 40)
+			rows = rows[r.IntN(len(rows)+1):]
+			want, streams = append(want, rows...), append(streams, streamOf(rows, size))
+			odd, again = flip(nil, odd, rows), append(again, streamOf(rows, size))
 		}
 		require.NoError(t, Union(streams).Each(appendTo(&got)))
 		require.True(t, slices.Equal(sortedSet(want), got), "seed %d", seed)
+		require.NoError(t, Parity(again).Each(appendTo(&gotOdd)))
+		require.True(t, slices.Equal(odd, gotOdd), "seed %d", seed)
 	}
 }
 
@@ -229,7 +253,7 @@ func FuzzDirectory(f *testing.F) {
 			require.ErrorIs(t, err, fault.ErrCorrupt)
 			return
 		}
-		for _, number := range run.numbers() {
+		for _, number := range numbersOf(run.pages) {
 			require.Less(t, number, run.next, "the next write would replace this block")
 		}
 	})

@@ -26,7 +26,7 @@ func (r *Run) rank(block int, key *Row, n int) (int64, error) {
 		return 0, err
 	}
 	from, _ := b.Narrow(key, n)
-	return r.starts[block] + int64(from), nil
+	return r.Start(block) + int64(from), nil
 }
 
 // Prefix returns the rows that share their first n columns with key.
@@ -39,7 +39,7 @@ func (r *Run) Prefix(key Row, n int) (Span, error) {
 
 // First returns the first row of a span, if it has one.
 func (r *Run) First(s Span) (row Row, found bool, err error) {
-	for i := r.BlockAt(s.From); s.Len() > 0 && r.starts[i] < s.To; i++ {
+	for i := r.BlockAt(s.From); s.Len() > 0 && r.Start(i) < s.To; i++ {
 		if n, known := r.knownRows(i); known && n == 0 {
 			continue
 		}
@@ -65,7 +65,7 @@ func (r *Run) Read(s Span) Stream {
 				return nil, err
 			}
 			from, to := r.Within(s, i, b.Len)
-			s.From = r.starts[i+1]
+			s.From = r.Start(i + 1)
 			if from < to {
 				scratch := Scratch{Passing: true}
 				rows = scratch.appendRows(rows[:0], b, r.Width, from, to)

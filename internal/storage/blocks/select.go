@@ -23,7 +23,7 @@ func (r *Run) selected(graphs Graphs, width int) *Run {
 		return known
 	}
 	v := &graphView{quads: r, graphs: graphs, width: width, dedupes: width == 3 && len(graphs.ids) != 1}
-	run := &Run{Layout: r.Layout, bounds: r.bounds, starts: r.starts, view: v, sparse: true}
+	run := &Run{Layout: r.Layout, directory: r.directory, view: v, sparse: true}
 	run.Width = width
 	r.memo.addSelection(run)
 	return run
@@ -82,13 +82,13 @@ func (v *graphView) block(i int, keep bool) (*Block, error) {
 }
 
 func (v *graphView) rows(i int) (n int, known bool) {
-	f := v.quads.refs[i]
+	f := v.quads.ref(i)
 	s := f.summary.Load()
 	if s == nil {
 		return 0, false
 	}
 	all, none := v.graphs.overlap(s)
-	size := int(v.quads.starts[i+1] - v.quads.starts[i])
+	size := int(v.quads.capacity(i))
 	switch {
 	case none:
 		return 0, true
@@ -106,12 +106,12 @@ func (v *graphView) rows(i int) (n int, known bool) {
 }
 
 // mayContinue reports whether the first triple of block i may be in the block before as well.
-func (v *graphView) mayContinue(i int) bool { return v.dedupes && i > 0 && v.quads.bounds[i][3] != 0 }
+func (v *graphView) mayContinue(i int) bool { return v.dedupes && i > 0 && v.quads.Bound(i)[3] != 0 }
 
 // givenBefore reports whether a block before block i has the triple of its bound in a chosen graph.
 func (v *graphView) givenBefore(i int, keep bool) (bool, error) {
-	triple := &v.quads.bounds[i]
-	for ; i > 0 && v.quads.bounds[i].Shares(triple, 3); i-- {
+	triple := v.quads.Bound(i)
+	for ; i > 0 && v.quads.Bound(i).Shares(triple, 3); i-- {
 		b, err := v.quads.block(i-1, keep)
 		if err != nil {
 			return false, err
@@ -142,7 +142,7 @@ func (v *graphView) selectionOf(f *ref, trimmed bool) *selection {
 
 // mixed returns the rows that the view takes from block i, from the cache if they are there.
 func (v *graphView) mixed(i int, trimmed, keep bool) (*Block, error) {
-	f := v.quads.refs[i]
+	f := v.quads.ref(i)
 	chosen := v.selectionOf(f, trimmed)
 	if chosen != nil {
 		if chosen.rows == 0 {
@@ -174,7 +174,7 @@ func (v *graphView) mixed(i int, trimmed, keep bool) (*Block, error) {
 func (v *graphView) choose(s *Scratch, b *Block, i int, trimmed bool, rows []uint16) []uint16 {
 	var last Row // the triple that was given last
 	if trimmed {
-		last = v.quads.bounds[i]
+		last = *v.quads.Bound(i)
 	}
 	var lastGraph ID
 	var isChosen bool

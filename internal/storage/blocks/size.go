@@ -4,7 +4,7 @@ func (r *Run) knownRows(i int) (n int, known bool) {
 	if r.sparse {
 		return r.view.rows(i)
 	}
-	return int(r.starts[i+1] - r.starts[i]), true
+	return int(r.capacity(i)), true
 }
 
 // RowsIn returns how many rows of a span are in block i. It reads the block only if the directory cannot tell.
@@ -26,7 +26,7 @@ func (r *Run) Size(s Span) (size int64, err error) {
 	if !r.sparse || s.Len() == 0 {
 		return s.Len(), nil
 	}
-	for i := r.BlockAt(s.From); r.starts[i] < s.To; i++ {
+	for i := r.BlockAt(s.From); r.Start(i) < s.To; i++ {
 		n, err := r.RowsIn(s, i)
 		if err != nil {
 			return 0, err
@@ -95,7 +95,8 @@ func (r *Run) sample(s Span, samples int) (rows float64, exact bool, err error) 
 }
 
 func (r *Run) positionsIn(s Span, i int) float64 {
-	return float64(min(s.To, r.starts[i+1]) - max(s.From, r.starts[i]))
+	start, end := r.positions(i)
+	return float64(min(s.To, end) - max(s.From, start))
 }
 
 // Distinct estimates how many distinct values the columns up to a given one have together in a span,
@@ -119,13 +120,30 @@ func (r *Run) Distinct(s Span, column int) (float64, error) {
 		positions += r.positionsIn(s, i)
 	}
 	// The bounds see the values that are too frequent for a sample to meet a change.
-	atLeast := 0
-	for i := first + 1; i < last; i++ {
-		if !r.bounds[i].Shares(&r.bounds[i+1], column+1) {
-			atLeast++
+	atLeast := r.changesOfBound(first+1, last, column)
+	return min(1+max(changes/positions*float64(s.Len()), float64(atLeast)), float64(s.Len())), nil
+}
+
+// changesOfBound returns at least how often the columns up to a given one change from the bound of one block to that of
+// another. Over many pages it asks only their first bounds.
+func (d *directory) changesOfBound(first, last, column int) (n int) {
+	if first >= last {
+		return 0
+	}
+	if firstPage, lastPage := d.pageOf(first), d.pageOf(last); lastPage-firstPage > pinnedPages {
+		for p := firstPage + 1; p < lastPage; p++ {
+			if !d.lows[p].Shares(&d.lows[p+1], column+1) {
+				n++
+			}
+		}
+		return n
+	}
+	for i := first; i < last; i++ {
+		if !d.Bound(i).Shares(d.Bound(i+1), column+1) {
+			n++
 		}
 	}
-	return min(1+max(changes/positions*float64(s.Len()), float64(atLeast)), float64(s.Len())), nil
+	return n
 }
 
 // changes returns how many of some rows differ from the row before in a column up to a given one.

@@ -1,5 +1,10 @@
 package blocks
 
+import (
+	"cmp"
+	"sort"
+)
+
 // Stream returns the next rows of a sorted set, and none at its end. They are valid until the next call.
 type Stream func() ([]Row, error)
 
@@ -23,46 +28,82 @@ func (h *head) fill() (err error) {
 }
 
 // Union merges streams. A row that several of them have comes once.
-func Union(streams []Stream) Stream {
+func Union(streams []Stream) Stream { return mergeAll(streams, false) }
+
+// Parity merges streams, and gives the rows that an odd number of them have.
+func Parity(streams []Stream) Stream { return mergeAll(streams, true) }
+
+func mergeAll(streams []Stream, pairsCancel bool) Stream {
 	switch len(streams) {
 	case 0:
 		return NoRows
 	case 1:
 		return streams[0]
 	}
-	a, b := head{next: Union(streams[:len(streams)/2])}, head{next: Union(streams[len(streams)/2:])}
-	var merged []Row
-	return func() (rows []Row, err error) {
-		if err = a.fill(); err == nil {
-			err = b.fill()
-		}
-		switch {
-		case err != nil:
+	half := len(streams) / 2
+	m := &streamMerge{pairsCancel: pairsCancel}
+	m.a.next, m.b.next = mergeAll(streams[:half], pairsCancel), mergeAll(streams[half:], pairsCancel)
+	return m.next
+}
+
+type streamMerge struct {
+	a, b        head
+	pairsCancel bool
+	merged      []Row
+}
+
+// minStretch is how many rows of one stream, if they all come before the other's, are handed on without being copied.
+const minStretch = 16
+
+func (m *streamMerge) next() ([]Row, error) {
+	for {
+		if err := cmp.Or(m.a.fill(), m.b.fill()); err != nil {
 			return nil, err
-		case a.ended:
-			rows, b.rows = b.rows, nil
-			return rows, nil
-		case b.ended:
-			rows, a.rows = a.rows, nil
+		}
+		if rows := m.a.takeStretchBelow(&m.b); rows != nil {
 			return rows, nil
 		}
-		x, y := a.rows, b.rows
-		merged = merged[:0]
-		for len(x) > 0 && len(y) > 0 {
-			switch {
-			case x[0].Less(&y[0]):
-				merged, x = append(merged, x[0]), x[1:]
-			case x[0] == y[0]:
-				x = x[1:]
-			default:
-				merged, y = append(merged, y[0]), y[1:]
-			}
+		if rows := m.b.takeStretchBelow(&m.a); rows != nil || m.a.ended {
+			return rows, nil
 		}
-		if a.rows, b.rows = x, y; len(merged) == 0 { // x held only the first row of y
-			merged, b.rows = append(merged, y[0]), y[1:]
+		if m.interleave(); len(m.merged) > 0 {
+			return m.merged, nil
 		}
-		return merged, nil
 	}
+}
+
+// takeStretchBelow returns the rows of h that come before those of other, if they are all that it has or many, or else nil.
+func (h *head) takeStretchBelow(other *head) []Row {
+	rows, n := h.rows, len(h.rows)
+	if n > 0 && !other.ended && !rows[n-1].Less(&other.rows[0]) {
+		if n <= minStretch || !rows[minStretch].Less(&other.rows[0]) {
+			return nil
+		}
+		n = sort.Search(n, func(i int) bool { return !rows[i].Less(&other.rows[0]) })
+	}
+	if n == 0 {
+		return nil
+	}
+	h.rows = rows[n:]
+	return rows[:n]
+}
+
+// interleave merges the rows at hand, until one stream has none left or a stretch to itself.
+func (m *streamMerge) interleave() {
+	x, y, merged := m.a.rows, m.b.rows, m.merged[:0]
+	for fromX, fromY := 0, 0; len(x) > 0 && len(y) > 0 && fromX < minStretch && fromY < minStretch; {
+		switch {
+		case x[0].Less(&y[0]):
+			merged, x, fromX, fromY = append(merged, x[0]), x[1:], fromX+1, 0
+		case x[0] != y[0]:
+			merged, y, fromX, fromY = append(merged, y[0]), y[1:], 0, fromY+1
+		case m.pairsCancel:
+			x, y = x[1:], y[1:]
+		default:
+			merged, x, y = append(merged, x[0]), x[1:], y[1:]
+		}
+	}
+	m.a.rows, m.b.rows, m.merged = x, y, merged
 }
 
 // Each calls use with the rows of s, some at a time.

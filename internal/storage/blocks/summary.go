@@ -59,9 +59,17 @@ func (l *Layout) summarize(rows []Row) summary {
 	return s
 }
 
+// summaryAfter returns the summary of a block after some flips, or nil if that cannot be told without reading the block.
+func (l *Layout) summaryAfter(before *summary, flips []Row) *summary {
+	if before == nil || before.listed != 1 || slices.ContainsFunc(flips, func(row Row) bool { return row[l.graphColumn()] != before.graphs[0] }) {
+		return nil
+	}
+	return before
+}
+
 // summaryOf returns the summary of block i of a stored run, and reads the block if that is not known yet.
 func (r *Run) summaryOf(i int, keep bool) (*summary, error) {
-	f := r.refs[i]
+	f := r.ref(i)
 	if s := f.summary.Load(); s != nil {
 		return s, nil
 	}
@@ -87,7 +95,8 @@ func (t summaryTable) shared(s summary) *summary {
 // Summarized reports whether r has stored summaries, or needs none. [Run.Rewrite] adds them.
 func (r *Run) Summarized() bool { return r.summarized || r.Width < 4 || r.Blocks() == 0 }
 
-// The summaries of a run are derived data. They are stored beside its directory, as one value of varints:
+// The summaries of a run are derived data. Unless the pages of its directory hold them, they are stored beside it, as one
+// value of varints:
 //
 //	| next block number | blocks | count | distinct summaries | for each block: the index of its summary |
 //
@@ -96,60 +105,66 @@ func (r *Run) Summarized() bool { return r.summarized || r.Width < 4 || r.Blocks
 // Block numbers are never used twice, so the first two fields tell whether the record belongs to the directory.
 // A record that does not, as after a write by a release that knows no summaries, is ignored.
 
-func (r *Run) saveSummaries(w kv.Writer) error {
+func (r *Run) saveSummaries(w kv.Writer, summaries []*summary) error {
 	var distinct, indexes []byte
 	numbers := map[summary]uint64{}
-	for _, f := range r.refs {
-		s := *f.summary.Load()
-		number, known := numbers[s]
+	for _, s := range summaries {
+		number, known := numbers[*s]
 		if !known {
 			number = uint64(len(numbers))
-			numbers[s] = number
-			distinct = binary.AppendUvarint(distinct, uint64(s.repeats))
-			distinct = binary.AppendUvarint(distinct, uint64(s.listed))
-			for _, graph := range s.graphs[:s.listed] {
-				distinct = binary.AppendUvarint(distinct, uint64(graph))
-			}
+			numbers[*s] = number
+			distinct = s.append(distinct)
 		}
 		indexes = binary.AppendUvarint(indexes, number)
 	}
 	var header []byte
-	for _, n := range []uint64{r.next, uint64(len(r.refs)), uint64(len(numbers))} {
+	for _, n := range []uint64{r.next, uint64(len(summaries)), uint64(len(numbers))} {
 		header = binary.AppendUvarint(header, n)
 	}
 	return w.Put(kv.SpaceSummaries.Key(r.Name), slices.Concat(header, distinct, indexes))
 }
 
-// openSummaries gives the blocks of a run that has just been opened their summaries, if those are stored.
-func (r *Run) openSummaries() error {
-	_, err := r.reader.Get(kv.SpaceSummaries.Key(r.Name), func(data []byte) error {
+func (s *summary) append(dst []byte) []byte {
+	dst = binary.AppendUvarint(binary.AppendUvarint(dst, uint64(s.repeats)), uint64(s.listed))
+	for _, graph := range s.graphs[:s.listed] {
+		dst = binary.AppendUvarint(dst, uint64(graph))
+	}
+	return dst
+}
+
+func readSummary(in *wire.Reader) *summary {
+	s := &summary{repeats: in.Count(MaxRows - 1), listed: in.Count(maxListedGraphs)}
+	for k := range s.listed {
+		s.graphs[k] = ID(in.Uint())
+	}
+	return s
+}
+
+// readSummaries returns those of the blocks of a run that is being opened, or nil if they are not stored.
+func (r *Run) readSummaries(blocks int) (summaries []*summary, err error) {
+	if r.Width < 4 || blocks == 0 {
+		return nil, nil
+	}
+	_, err = r.reader.Get(kv.SpaceSummaries.Key(r.Name), func(data []byte) error {
 		in := wire.NewReader(data)
-		if in.Uint() != r.next || in.Uint() != uint64(len(r.refs)) {
+		if in.Uint() != r.next || in.Uint() != uint64(blocks) {
 			return nil
 		}
-		distinct := make([]summary, in.Count(len(r.refs)))
+		distinct := make([]*summary, in.Count(blocks))
 		for i := range distinct {
-			s := &distinct[i]
-			s.repeats, s.listed = in.Count(MaxRows-1), in.Count(maxListedGraphs)
-			for k := range s.listed {
-				s.graphs[k] = ID(in.Uint())
-			}
+			distinct[i] = readSummary(&in)
 		}
 		if len(distinct) == 0 {
 			return nil
 		}
-		indexes := make([]int, len(r.refs))
-		for i := range indexes {
-			indexes[i] = in.Count(len(distinct) - 1)
+		all := make([]*summary, blocks)
+		for i := range all {
+			all[i] = distinct[in.Count(len(distinct)-1)]
 		}
-		if !in.Done() {
-			return nil
+		if in.Done() {
+			summaries = all
 		}
-		for i, f := range r.refs {
-			f.summary.Store(&distinct[indexes[i]])
-		}
-		r.summarized = true
 		return nil
 	})
-	return err
+	return summaries, err
 }

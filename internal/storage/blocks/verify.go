@@ -5,7 +5,7 @@ import "github.com/sluicedb/sluice/internal/base/fault"
 // Verify reads every block, checks its order, size, bounds and summary against the directory, and gives its rows to use.
 func (r *Run) Verify(use func([]Row) error) error {
 	var rows []Row
-	for i := range r.refs {
+	for i := range r.Blocks() {
 		b, err := r.Peek(i)
 		if err != nil {
 			return err
@@ -16,10 +16,10 @@ func (r *Run) Verify(use func([]Row) error) error {
 				return fault.Corrupt("the rows of block %d are out of order", i)
 			}
 		}
-		if i > 0 && rows[0].Less(&r.bounds[i]) || i+1 < len(r.refs) && !rows[len(rows)-1].Less(&r.bounds[i+1]) {
+		if i > 0 && rows[0].Less(r.Bound(i)) || i+1 < r.Blocks() && !rows[len(rows)-1].Less(r.Bound(i+1)) {
 			return fault.Corrupt("block %d has rows outside its bounds", i)
 		}
-		if s := r.refs[i].summary.Load(); s != nil && *s != r.summarize(rows) {
+		if s := r.ref(i).summary.Load(); s != nil && *s != r.summarize(rows) {
 			return fault.Corrupt("block %d does not agree with its summary", i)
 		}
 		if err := use(rows); err != nil {

@@ -27,12 +27,18 @@ func randomQuads(r *rand.Rand) []Row {
 func storedQuads(t *testing.T, r *rand.Rand) (*Run, []Row) {
 	store := memory.New()
 	layout := Layout{Width: 4, Rows: pick(r, 1, 2, 8, 64), Cache: cache.New(pick[int64](r, 0, 1<<12, 1<<20))}
+	layout.PageBlocks = pick(r, 0, 1, 3)
 	model := randomQuads(r)
 	run, _ := save(t, store, Empty(layout, store), Empty(layout, store), model)
 	if r.IntN(3) == 0 {
 		run = withoutSummaries(t, store, run)
 	}
-	for range r.IntN(3) {
+	stored := run
+	for range r.IntN(4) {
+		if r.IntN(2) == 0 {
+			stored, _ = save(t, store, stored, run, nil)
+			run = stored
+		}
 		rows := randomQuads(r)
 		var changes []Change
 		for _, row := range rows {
@@ -48,13 +54,14 @@ func storedQuads(t *testing.T, r *rand.Rand) (*Run, []Row) {
 
 // withoutSummaries reopens a run as the first release stored it: with no summaries, and a graph in every bound.
 func withoutSummaries(t *testing.T, store kv.Store, run *Run) *Run {
-	old := run.WithReader(store)
-	old.bounds, old.summarized = slices.Clone(run.bounds), false
-	for i := range old.bounds {
+	e := newEntries(run.Blocks())
+	for i := range run.Blocks() {
 		b, err := run.Peek(i)
 		require.NoError(t, err)
-		old.bounds[i] = b.Row(0)
+		e.add(b.Row(0), int64(b.Len), run.ref(i))
 	}
+	old := run.withDirectory(flatDirectory(e))
+	old.summarized, old.paged = false, false
 	var batch kv.Batch
 	require.NoError(t, batch.Delete(kv.SpaceSummaries.Key(0)))
 	require.NoError(t, old.Save(&batch))
@@ -218,6 +225,6 @@ func TestSummariesOfAnotherDirectoryAreIgnored(t *testing.T) {
 
 func TestWrongSummaryIsReported(t *testing.T) {
 	_, run := twoGraphs(t)
-	run.refs[3].summary.Store(&summary{repeats: 1})
+	run.ref(3).summary.Store(&summary{repeats: 1})
 	require.ErrorContains(t, run.Verify(appendTo(new([]Row))), "does not agree with its summary")
 }

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 )
 
-// Cache keeps values in three queues.
+// Cache keeps values in four queues.
 //
 // The main queue has most of the room. Once it is full, a value gets in only in place of one that has gone unused
 // since before the newcomer was last used. So a scan, whose values have no earlier use, evicts nothing, and a loop
@@ -19,7 +19,10 @@ import (
 // remembers that use after the value is gone, which lets it in if it is soon wanted again.
 //
 // A copy is a faster form of a value that is cached too, such as an unpacked column. Copies have the room that the
-// other two queues leave, and are evicted first.
+// other queues leave, and are evicted first.
+//
+// An index holds the slots of other values, which cannot be found without it. So it always gets in, up to a share of the
+// room that it takes from the main queue.
 type Cache struct {
 	budget int64
 	used   atomic.Int64
@@ -32,7 +35,8 @@ type Cache struct {
 // The shares of the budget, as its divisors.
 const (
 	trialShare = 32
-	copyShare  = 16  // the least that copies have
+	copyShare  = 16 // the least that copies have
+	indexShare = 4
 	tickShare  = 256 // the bytes that are put between two ticks of the clock
 )
 
@@ -58,27 +62,54 @@ func (c *Cache) Used() int64 { return c.used.Load() }
 func (c *Cache) Roomy() bool { return c.Used() < c.budget/4*3 }
 
 // admit finds a queue for a value that has just been put in its slot.
-func (c *Cache) admit(r resident, size int64, isCopy bool) {
+func (c *Cache) admit(r resident, size int64, name queueName) {
 	if c.sinceTick += size; c.sinceTick > c.budget/tickShare {
 		c.sinceTick = 0
 		clock.Add(1)
 	}
 	lastUse := r.state().lastUse.Swap(now())
 	switch {
-	case isCopy:
+	case name == copies:
 		c.push(copies, r, size)
+	case name == indexes:
+		c.push(indexes, r, size)
+		c.trimIndexes()
+		c.trim(main, c.mainLimit())
 	case c.makeRoom(size, lastUse):
 		c.push(main, r, size)
 	default:
 		c.push(trial, r, size)
 		c.trim(trial, c.budget/trialShare)
 	}
-	c.trim(copies, c.budget-c.queues[main].bytes-c.queues[trial].bytes)
+	c.trim(copies, c.budget-(c.Used()-c.queues[copies].bytes))
+}
+
+func (c *Cache) mainLimit() int64 {
+	return c.budget - c.budget/trialShare - c.budget/copyShare - c.queues[indexes].bytes
+}
+
+// idler reports whether a slot was last used before a time. The clock may wrap around.
+func idler(a resident, than uint32) bool { return int32(a.state().lastUse.Load()-than) < 0 }
+
+// trimIndexes evicts indexes until they have only their share: each time the idlest of the next few.
+func (c *Cache) trimIndexes() {
+	const candidates = 4
+	for q := &c.queues[indexes]; q.bytes > c.budget/indexShare; {
+		idlest := c.pop(indexes)
+		for k := 1; k < candidates && q.bytes > idlest.state().size; k++ {
+			other := c.pop(indexes)
+			if idler(other, idlest.state().lastUse.Load()) {
+				idlest, other = other, idlest
+			}
+			q.residents = append(q.residents, other)
+		}
+		c.evict(idlest)
+	}
 }
 
 // makeRoom evicts values from the main queue that were last used before a time, and reports whether size bytes then fit.
 func (c *Cache) makeRoom(size int64, before uint32) bool {
-	limit, q := c.budget-c.budget/trialShare-c.budget/copyShare, &c.queues[main]
+	limit, q := c.mainLimit(), &c.queues[main]
 	if size > limit {
 		return false
 	}
@@ -87,7 +118,7 @@ func (c *Cache) makeRoom(size int64, before uint32) bool {
 			return false
 		}
 		oldest := c.pop(main)
-		if int32(oldest.state().lastUse.Load()-before) < 0 { // the clock may wrap around
+		if idler(oldest, before) {
 			c.evict(oldest)
 		} else {
 			q.residents = append(q.residents, oldest)

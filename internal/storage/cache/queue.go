@@ -9,6 +9,7 @@ const (
 	main
 	trial
 	copies
+	indexes
 	queueCount
 )
 

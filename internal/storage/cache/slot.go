@@ -37,16 +37,19 @@ func (s *Slot[T]) Get() *T {
 func (s *Slot[T]) Peek() *T { return s.value.Load() }
 
 // Put caches a value of size bytes, unless the slot has one. It may evict others, or soon the value itself.
-func (s *Slot[T]) Put(c *Cache, value *T, size int) { s.put(c, value, size, false) }
+func (s *Slot[T]) Put(c *Cache, value *T, size int) { s.put(c, value, size, main) }
 
 // PutCopy is [Slot.Put] for a value that can be made again from another cached one.
-func (s *Slot[T]) PutCopy(c *Cache, value *T, size int) { s.put(c, value, size, true) }
+func (s *Slot[T]) PutCopy(c *Cache, value *T, size int) { s.put(c, value, size, copies) }
 
-func (s *Slot[T]) put(c *Cache, value *T, size int, isCopy bool) {
+// PutIndex is [Slot.Put] for a value that holds the slots of others.
+func (s *Slot[T]) PutIndex(c *Cache, value *T, size int) { s.put(c, value, size, indexes) }
+
+func (s *Slot[T]) put(c *Cache, value *T, size int, name queueName) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if s.value.CompareAndSwap(nil, value) {
-		c.admit(s, int64(size), isCopy)
+		c.admit(s, int64(size), name)
 	}
 }
 

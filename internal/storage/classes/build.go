@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	exactClasses = 160     // the rest are for merged sets, and for new subjects
-	builtClasses = 240     // so some stay free
-	maxSets      = 1 << 18 // distinct sets that one worker tells apart; later ones are all merged
+	exactClasses = 160       // the rest are for merged sets, and for new subjects
+	builtClasses = 240       // so some stay free
+	maxSets      = 1<<16 - 2 // distinct sets that one worker tells apart; later ones are all merged
 )
 
 // sketch is a set of predicates, hashed into bits. It only judges which sets are alike.
@@ -39,12 +39,12 @@ type set struct {
 
 // survey is what one worker has seen.
 type survey struct {
-	sets     []*set
-	subjects []id
-	setOf    []int32
+	sets  []*set
+	setOf cells // 1 + the index in sets of each subject; these pages become those of the classes
 }
 
-// Build makes the classes of the triples in an SPO run, with two passes over it.
+// Build makes the classes of the triples in an SPO run, with two passes over it. It needs little memory beside the result,
+// which has two bytes for each blank node and IRI.
 func Build(ctx context.Context, spo *blocks.Run, workers int) (*Classes, error) {
 	spans, err := split(spo, workers)
 	if err != nil {
@@ -57,17 +57,8 @@ func Build(ctx context.Context, spo *blocks.Run, workers int) (*Classes, error) 
 	}
 	c := &Classes{}
 	count := assign(surveys)
-	for _, s := range surveys {
-		for i, subject := range s.subjects {
-			if tag := subject.Tag(); tag != dictionary.TagIRI && tag != dictionary.TagBlank || subject.Payload() >= 1<<40 {
-				return nil, fault.Corrupt("%#x is not a subject", uint64(subject))
-			}
-			p := c.cells.page(subject)
-			if *p == &noMembers {
-				*p = new(page)
-			}
-			(*p)[subject%(1<<pageBits)] = s.sets[s.setOf[i]].class
-		}
+	for i := range surveys {
+		surveys[i].moveTo(&c.cells)
 	}
 	c.All, err = c.cells.count(ctx, spo, spans, count)
 	return c, err
@@ -123,6 +114,7 @@ func (s *survey) take(ctx context.Context, spo *blocks.Run, span blocks.Span) er
 	known := map[uint64]int32{}
 	var current set
 	var subject, predicate id
+	var bad error
 	finish := func() {
 		if _, ok := known[current.hash]; !ok && len(known) >= maxSets {
 			current.hash = 0
@@ -133,7 +125,15 @@ func (s *survey) take(ctx context.Context, spo *blocks.Run, span blocks.Span) er
 			s.sets = append(s.sets, &set{hash: current.hash, sketch: current.sketch})
 		}
 		s.sets[n].subjects++
-		s.subjects, s.setOf = append(s.subjects, subject), append(s.setOf, n)
+		if tag := subject.Tag(); tag != dictionary.TagIRI && tag != dictionary.TagBlank || subject.Payload() >= 1<<40 {
+			bad = fault.Corrupt("%#x is not a subject", uint64(subject))
+			return
+		}
+		p := s.setOf.page(subject)
+		if *p == &noMembers {
+			*p = new(page)
+		}
+		(*p)[subject%(1<<pageBits)] = uint16(1 + n)
 	}
 	err := eachProperty(ctx, spo, span, func(next, p id, _ []id) {
 		if next != subject {
@@ -151,7 +151,29 @@ func (s *survey) take(ctx context.Context, spo *blocks.Run, span blocks.Span) er
 	if subject != 0 {
 		finish()
 	}
-	return err
+	return cmp.Or(err, bad)
+}
+
+// moveTo gives the surveyed subjects their classes in c. Two surveys share only the pages at which they meet.
+func (s *survey) moveTo(c *cells) {
+	for kind, pages := range s.setOf {
+		for len(c[kind]) < len(pages) {
+			c[kind] = append(c[kind], &noMembers)
+		}
+		for n, p := range pages {
+			if p == &noMembers {
+				continue
+			}
+			if c[kind][n] == &noMembers {
+				c[kind][n] = p
+			}
+			for i, set := range p {
+				if set != 0 {
+					c[kind][n][i] = s.sets[set-1].class
+				}
+			}
+		}
+	}
 }
 
 // assign gives each set its class, and returns one more than the highest.

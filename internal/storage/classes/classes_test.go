@@ -2,6 +2,7 @@ package classes
 
 import (
 	"context"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -60,6 +61,49 @@ func build(t testing.TB, g *graph) *Classes {
 	return c
 }
 
+// parts is some stored classes.
+type parts map[uint64][]byte
+
+func partsOf(c *Classes) parts {
+	p := parts{}
+	c.Save(nil, p.put)
+	return p
+}
+
+func (p parts) put(part uint64, data []byte) { p[part] = slices.Clone(data) }
+
+func (p parts) get(part uint64, use func([]byte) error) (bool, error) {
+	if p[part] == nil {
+		return false, nil
+	}
+	return true, use(p[part])
+}
+
+func TestAChangeStoresOnlyItsOwnPartAndTheFigures(t *testing.T) {
+	g := newGraph()
+	var triples []blocks.Row
+	for subject := range 200 {
+		triples = append(triples, blocks.Row{iri(10 + 1000*subject), iri(1), dictionary.True})
+	}
+	g.flip(t, triples)
+	before := build(t, g)
+	stored := partsOf(before)
+	require.Len(t, stored, 8)
+	after, err := before.Apply(g.flip(t, []blocks.Row{{iri(100_011), iri(1), dictionary.True}}), Graph{Existed: func(id) bool { return false }})
+	require.NoError(t, err)
+	changed := parts{}
+	after.Save(before, changed.put)
+	require.Len(t, changed, 2)
+
+	maps.Copy(stored, changed)
+	opened, err := Open(stored[0], stored.get)
+	require.NoError(t, err)
+	require.NoError(t, opened.Verify(t.Context(), g.spo))
+	delete(stored, 2)
+	_, err = Open(stored[0], stored.get)
+	require.ErrorIs(t, err, fault.ErrCorrupt)
+}
+
 func TestClassesOfAFewSubjects(t *testing.T) {
 	river, lake, sea, into, km := iri(10), iri(11), iri(12), iri(1), iri(2)
 	g := newGraph()
@@ -87,7 +131,7 @@ func TestChangesKeepClassesTrue(t *testing.T) {
 					triples = append(triples, row)
 				}
 			}
-			before, old := c.Append(nil), c
+			before, old := partsOf(c), c
 			var err error
 			c, err = c.Apply(g.flip(t, triples), Graph{
 				HasSubject: func(subject id) (bool, error) {
@@ -98,8 +142,9 @@ func TestChangesKeepClassesTrue(t *testing.T) {
 				Existed: func(id) bool { return true },
 			})
 			require.NoError(t, err)
-			require.Equal(t, before, old.Append(nil), "an earlier version changed")
-			c, err = Decode(c.Append(nil))
+			require.Equal(t, before, partsOf(old), "an earlier version changed")
+			c.Save(old, before.put)
+			c, err = Open(before[0], before.get)
 			require.NoError(t, err)
 			require.NoError(t, c.Verify(context.Background(), g.spo), "seed %d", seed)
 		}
@@ -122,7 +167,7 @@ func TestManyPredicateSetsMakeFewClasses(t *testing.T) {
 	g.flip(t, triples)
 	c := build(t, g)
 	require.LessOrEqual(t, len(c.All), builtClasses)
-	require.Less(t, len(c.Append(nil)), 100_000)
+	require.Less(t, len(slices.Concat(slices.Collect(maps.Values(partsOf(c)))...)), 100_000)
 	require.NoError(t, c.Verify(context.Background(), g.spo))
 }
 
@@ -137,7 +182,9 @@ func TestVerifyNoticesATripleThatWasNotCounted(t *testing.T) {
 func FuzzDecode(f *testing.F) {
 	g := newGraph()
 	g.flip(f, randomTriples(rand.New(rand.NewPCG(1, 1)), 12, 3, 2))
-	f.Add(build(f, g).Append(nil))
+	stored := partsOf(build(f, g))
+	figures := stored[0][:len(stored[0])-2]
+	f.Add(slices.Concat(figures, []byte{1}, stored[1], []byte{1}, stored[2])) // one page of each kind, as one value
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := Decode(data)
 		if err != nil {
@@ -145,8 +192,9 @@ func FuzzDecode(f *testing.F) {
 			return
 		}
 		c.Profile(iri(1))
-		again, err := Decode(c.Append(nil))
+		stored := partsOf(c)
+		again, err := Open(stored[0], stored.get)
 		require.NoError(t, err)
-		require.True(t, slices.Equal(c.Append(nil), again.Append(nil)))
+		require.Equal(t, stored, partsOf(again))
 	})
 }

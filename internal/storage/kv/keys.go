@@ -11,8 +11,10 @@ const (
 	SpaceDirectory Space = 0x02 // order: the blocks of a permutation
 	SpaceLooseTerm Space = 0x03 // tag, number: a term whose page is not full yet
 	SpaceCommit    Space = 0x04 // 0, t: a commit's time and size
-	SpaceClasses   Space = 0x05 // 0 for the default graph, 1 for the named ones: the entity classes and their links
+	SpaceClasses   Space = 0x05 // 2 for the default graph or 3 for the named ones, part: the entity classes
 	SpaceSummaries Space = 0x06 // order: which graphs each block of a permutation holds
+	SpacePage      Space = 0x07 // order, number: a page of a large directory
+	SpaceDigest    Space = 0x08 // 0, t: what a series of small commits up to t changed together
 
 	SpaceTermHash Space = 0x10 // 0, hash: the IDs of the terms with that hash
 	SpaceTermPage Space = 0x11 // tag, number: a page of terms
