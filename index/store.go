@@ -103,7 +103,10 @@ func open(dir string, settings tuning.Store) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	backend, err := openBackend(dir, isNew, settings.ReadOnly)
+	if settings.OpenKV == nil {
+		settings.OpenKV = openBackend
+	}
+	backend, err := settings.OpenKV(dir, isNew, settings.ReadOnly)
 	if err != nil {
 		return nil, err
 	}

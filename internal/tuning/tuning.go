@@ -24,6 +24,8 @@ type Store struct {
 	UndoChanges      int                     // the most changes that a past state undoes in memory
 	FoldChanges      int                     // the size of overlay that starts a fold; 0 scales it with the store
 	WrapKV           func(kv.Store) kv.Store // lets a test inject faults
+	// OpenKV, if set, opens the back end of a folder. It lets a test inject faults below the back end.
+	OpenKV func(dir string, create, readOnly bool) (kv.Store, error)
 }
 
 // DefaultStore returns the default settings of a store.

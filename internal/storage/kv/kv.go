@@ -33,7 +33,7 @@ type Store interface {
 	NewBulk() (Bulk, error)
 	// Compact gives back the space of the deleted keys from one key to another. Nil is no bound.
 	Compact(from, to []byte) error
-	// Close waits for running calls, and frees every snapshot and unfinished Bulk.
+	// Close ends a running Compact with an error, waits for other running calls, and frees every snapshot and unfinished Bulk.
 	Close() error
 }
 

@@ -20,8 +20,8 @@ type Room struct {
 const (
 	// slackBytes is for the headers of records, and for the manifest.
 	slackBytes = 256 << 10
-	// unflushedBytes is the most that a back end keeps in its log alone: two memtables.
-	unflushedBytes = 32 << 20
+	// unflushedBytes is the most that a back end keeps in its log alone: four memtables.
+	unflushedBytes = 16 << 20
 )
 
 // NewRoom returns the Room of the disk that holds dir.
@@ -49,6 +49,20 @@ func (r *Room) ForFlush() error {
 		return nil
 	}
 	return r.need(0)
+}
+
+// ForCopies fails with [syscall.ENOSPC] unless there is room to copy some files, and then to flush the log.
+func (r *Room) ForCopies(paths []string) error {
+	if r == nil {
+		return nil
+	}
+	var size int64
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil {
+			size += info.Size()
+		}
+	}
+	return r.need(size)
 }
 
 // ForOpening fails with [syscall.ENOSPC] unless there is room to flush the logs that the folder holds.

@@ -9,11 +9,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/kv/journal"
 )
 
 // A back end must take a journal (a log or a manifest) that ends early for the work of a crash, and so opens
@@ -22,18 +21,15 @@ import (
 //	| name | length | CRC-32C of that many bytes |    a line for each
 //	| CRC-32C of those lines |
 //
-// A seal never has to be removed, since it stays true: a journal is only appended to, and is deleted only after
-// one with a higher number has been begun. A seal that is missing or not whole says nothing.
+// A seal stays true: a journal is only appended to, and is deleted only after one with a higher number has been
+// begun. It is removed only before a torn write is cut off. A seal that is missing or not whole says nothing.
 const (
-	sealName = "SEAL"
+	sealName = journal.SealName
 	sealLine = "%s %d %08x\n"
 	sealEnd  = "%08x\n"
 )
 
-var (
-	journalName = regexp.MustCompile(`^(?:(\d+)\.log|MANIFEST-(\d+))$`)
-	castagnoli  = crc32.MakeTable(crc32.Castagnoli)
-)
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 type sealed struct {
 	name   string
@@ -41,18 +37,10 @@ type sealed struct {
 	sum    uint32
 }
 
-// numberOf returns the number of a journal, and 0 for any other name. Logs and manifests share one sequence.
-func numberOf(name string) (n uint64) {
-	if match := journalName.FindStringSubmatch(name); match != nil {
-		n, _ = strconv.ParseUint(match[1]+match[2], 10, 64)
-	}
-	return n
-}
-
 func journals(dir string) (names []string) {
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
-		if numberOf(entry.Name()) > 0 {
+		if journal.Number(entry.Name()) > 0 {
 			names = append(names, entry.Name())
 		}
 	}
@@ -93,7 +81,7 @@ func parseSeal(text []byte) (all []sealed) {
 	}
 	for line := range strings.Lines(string(lines)) {
 		var j sealed
-		if _, err := fmt.Sscanf(line, sealLine, &j.name, &j.length, &j.sum); err == nil && numberOf(j.name) > 0 {
+		if _, err := fmt.Sscanf(line, sealLine, &j.name, &j.length, &j.sum); err == nil && journal.Number(j.name) > 0 {
 			all = append(all, j)
 		}
 	}
@@ -105,7 +93,7 @@ func checkSeal(dir string) error {
 	var missing string
 	var last uint64
 	for _, j := range parseSeal(text) {
-		last = max(last, numberOf(j.name))
+		last = max(last, journal.Number(j.name))
 		if err := j.check(dir); errors.Is(err, fs.ErrNotExist) {
 			missing = j.name
 		} else if err != nil {
@@ -116,7 +104,7 @@ func checkSeal(dir string) error {
 		return nil
 	}
 	for _, name := range journals(dir) {
-		if numberOf(name) > last {
+		if journal.Number(name) > last {
 			return nil
 		}
 	}

@@ -47,10 +47,15 @@ type guardedFS struct {
 	failure   failure
 	deferSync atomic.Bool // while set, a log is written but not synced
 	setback   setback
+	// A compaction cannot be called off, but it ends when a write fails. These two make that happen.
+	interruptions atomic.Int64 // fails the tables that were begun before it was raised
+	closing       atomic.Bool  // fails all of them
 }
 
 // compactionPause slows Pebble's retries of a compaction that cannot succeed.
 const compactionPause = 100 * time.Millisecond
+
+var errInterrupted = errors.New("the compaction was interrupted")
 
 func guard(disk vfs.FS, f failure) *guardedFS {
 	return &guardedFS{FS: disk, spare: vfs.NewMem(), failure: f}
@@ -79,6 +84,9 @@ func (g *guardedFS) Create(name string, category vfs.DiskWriteCategory) (vfs.Fil
 }
 
 func (g *guardedFS) createCompacted(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	if g.closing.Load() {
+		return nil, errInterrupted
+	}
 	if err := cmp.Or(g.failure.err(), g.setback.recent()); err != nil {
 		time.Sleep(compactionPause)
 		return nil, err
@@ -87,7 +95,7 @@ func (g *guardedFS) createCompacted(name string, category vfs.DiskWriteCategory)
 	if err != nil {
 		return nil, g.setback.set(err)
 	}
-	return &guardedFile{File: file, fs: g, isCompacted: true}, nil
+	return &guardedFile{File: file, fs: g, isCompacted: true, interruptions: g.interruptions.Load()}, nil
 }
 
 func (g *guardedFS) Open(name string, options ...vfs.OpenOption) (vfs.File, error) {
@@ -110,13 +118,33 @@ func (g *guardedFS) Rename(from, to string) error {
 	return nil
 }
 
+// Link moves the file where there are no hard links. Pebble links only staged files, whose old names it then removes.
+func (g *guardedFS) Link(from, to string) error {
+	if g.FS.Link(from, to) == nil {
+		return nil
+	}
+	return g.FS.Rename(from, to)
+}
+
 // Remove keeps every file after a failure: the manifest on the disk may still need it.
 func (g *guardedFS) Remove(name string) error {
+	// Pebble removes a marker before it syncs the name of the next, so a power cut could leave neither.
+	if strings.HasPrefix(g.PathBase(name), "marker.") {
+		g.change(func() error { return g.syncDir(g.PathDir(name)) })
+	}
 	if g.failure.err() != nil {
 		_ = g.spare.Remove(g.PathBase(name))
 		return nil
 	}
 	return g.FS.Remove(name)
+}
+
+func (g *guardedFS) syncDir(name string) error {
+	dir, err := g.FS.OpenDir(name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
 }
 
 func (g *guardedFS) Lock(name string) (io.Closer, error) {
@@ -133,6 +161,7 @@ type guardedFile struct {
 	fs             *guardedFS
 	isLog, isTable bool
 	isCompacted    bool
+	interruptions  int64 // of fs, when a compaction created the file
 	unsynced       bool
 }
 
@@ -148,6 +177,9 @@ func (f *guardedFile) change(do func() error) error {
 }
 
 func (f *guardedFile) Write(p []byte) (int, error) {
+	if f.isCompacted && (f.fs.closing.Load() || f.fs.interruptions.Load() != f.interruptions) {
+		return 0, errInterrupted
+	}
 	if err := f.change(func() error { _, err := f.File.Write(p); return err }); err != nil {
 		return 0, err
 	}

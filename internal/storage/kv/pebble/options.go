@@ -2,19 +2,28 @@ package pebble
 
 import (
 	"fmt"
+	"runtime"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/bloom"
+
+	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/upkeep"
 )
 
 func newOptions(f failure) *pebble.Options {
 	o := &pebble.Options{
 		// Named, so that a newer Pebble does not write what older releases of Sluice cannot read.
-		FormatMajorVersion: pebble.FormatTableFormatV6,
-		CacheSize:          32 << 20,
-		MemTableSize:       16 << 20,
-		Cleaner:            cleaner{},
-		Logger:             logger{f},
+		FormatMajorVersion:          pebble.FormatTableFormatV6,
+		CacheSize:                   32 << 20,
+		MemTableSize:                upkeep.MemtableBytes,
+		MemTableStopWritesThreshold: 4,
+		MaxManifestFileSize:         upkeep.ManifestBytes,
+		LBaseMaxBytes:               upkeep.BaseLevelBytes,
+		L0CompactionThreshold:       8, // Pebble begins at half as many tables that overlap
+		L0CompactionFileThreshold:   16,
+		Cleaner:                     cleaner{},
+		Logger:                      logger{f},
 		EventListener: &pebble.EventListener{
 			// The read that met the damage reports it. By default it would end the process.
 			DataCorruption: func(pebble.DataCorruptionInfo) {},
@@ -29,7 +38,8 @@ func newOptions(f failure) *pebble.Options {
 	}
 	o.Levels[0].FilterPolicy = bloom.FilterPolicy(10) // the other levels inherit it
 	for level := range o.TargetFileSizes {
-		o.TargetFileSizes[level] = 64 << 20 // few files, as a reader keeps all of them open
+		// Few files, as a reader keeps all of them open. The levels are counted from 0, then the base level.
+		o.TargetFileSizes[level] = upkeep.TableBytes << min(max(level-2, 0), 2)
 	}
 	o.FlushSplitBytes = 64 << 20
 	// This keeps ingestion in the manifest alone, where pin looks for it.
@@ -37,6 +47,9 @@ func newOptions(f failure) *pebble.Options {
 	o.EnsureDefaults()
 	return o
 }
+
+// fileCacheShards returns one for each core, while each has enough tables that their numbers spread evenly.
+func fileCacheShards() int { return max(min(runtime.GOMAXPROCS(0), kv.OpenTables()/64), 1) }
 
 // cleaner deletes obsolete files. Pebble writes over old logs, which a reader may hold open, unless its
 // cleaner has a private method of ArchiveCleaner. The extra level of embedding takes that method alone.

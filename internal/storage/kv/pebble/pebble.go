@@ -2,7 +2,7 @@
 //
 // Pebble expects to be alone with its folder, and ends the process when a write fails. An embedded store can
 // afford neither, so Pebble reaches the disk through one of two file systems: [guardedFS] for the writer, and
-// [pinnedFS] for a reader. It imports kv and fault.
+// [pinnedFS] for a reader. It imports kv, its helpers and fault.
 package pebble
 
 import (
@@ -20,6 +20,9 @@ import (
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/journal"
+	"github.com/sluicedb/sluice/internal/storage/kv/staging"
+	"github.com/sluicedb/sluice/internal/storage/kv/upkeep"
 )
 
 // Name identifies this back end in a store's marker file.
@@ -36,8 +39,12 @@ type store struct {
 	guarded *guardedFS // nil if read-only
 	pinned  *pinnedFS  // nil unless read-only
 
+	lock  *pebble.Lock // nil if read-only
+	files *pebble.FileCache
+
 	applying   sync.Mutex // held while guarded.deferSync belongs to one batch
-	compacting sync.Mutex // held while guarded.setback reports to one Compact
+	unsynced   bool       // whether the log may have a record that is not on the disk
+	compacting sync.Mutex // held while guarded.setback reports to one Merge
 
 	mu   sync.Mutex
 	open map[handle]struct{}
@@ -47,11 +54,12 @@ type store struct {
 type handle interface{ free() }
 
 // Open opens the database in dir. It makes one only if create is set.
-func Open(dir string, create, readOnly bool) (kv.Store, error) {
-	return open(vfs.Default, dir, create, readOnly)
+func Open(dir string, create, readOnly bool) (upkeep.Backend, error) {
+	return OpenOn(vfs.Default, dir, create, readOnly)
 }
 
-func open(disk vfs.FS, dir string, create, readOnly bool) (_ kv.Store, err error) {
+// OpenOn is Open through a wrapper of the system's files, by which a test injects faults.
+func OpenOn(disk vfs.FS, dir string, create, readOnly bool) (_ upkeep.Backend, err error) {
 	// Within a process Pebble tells its locks apart by name, so a folder must have only one.
 	if dir, err = filepath.Abs(dir); err != nil {
 		return nil, err
@@ -62,26 +70,20 @@ func open(disk vfs.FS, dir string, create, readOnly bool) (_ kv.Store, err error
 	s := &store{dir: dir, failure: newFailure(), room: kv.NewRoom(dir), open: map[handle]struct{}{}}
 	s.options = newOptions(s.failure)
 	s.options.ErrorIfNotExists, s.options.ReadOnly = !create, readOnly
+	s.files = pebble.NewFileCache(fileCacheShards(), kv.OpenTables())
+	s.options.FileCache = s.files
 	if readOnly {
-		if s.pinned, err = pin(disk, dir); err != nil {
-			return nil, err
-		}
-		s.options.FS = checkedFS{s.pinned}
+		err = s.prepareReader(disk)
 	} else {
-		// Pebble would leave its lock file in a folder that it refuses.
-		if found, err := pebble.Peek(dir, disk); !create && err == nil && !found.Exists {
-			return nil, fault.Corrupt("Pebble's manifest is missing")
-		}
-		if err := s.room.ForOpening(); err != nil {
-			return nil, err
-		}
-		s.guarded = guard(disk, s.failure)
-		s.options.FS = checkedFS{s.guarded}
+		err = s.prepareWriter(disk, create)
 	}
-	if s.db, err = pebble.Open(dir, s.options); err != nil {
+	if err == nil {
+		s.db, err = pebble.Open(dir, s.options)
+	}
+	if err != nil {
 		err = cmp.Or(s.failure.err(), classifyOpening(err))
 	} else if err = s.failure.err(); err == nil && !readOnly {
-		err = os.RemoveAll(filepath.Join(dir, stagingDir)) // left by a crash
+		err = os.RemoveAll(filepath.Join(dir, staging.Dir)) // left by a crash
 	}
 	if err != nil {
 		_ = s.Close()
@@ -89,6 +91,37 @@ func open(disk vfs.FS, dir string, create, readOnly bool) (_ kv.Store, err error
 	}
 	s.reader = reader{s, s.db}
 	return s, nil
+}
+
+func (s *store) prepareReader(disk vfs.FS) (err error) {
+	if s.pinned, err = pin(disk, s.dir); err != nil {
+		return err
+	}
+	s.options.FS = s.pinned
+	extents, err := examine(s.pinned, s.dir)
+	for _, e := range extents {
+		s.pinned.shorten(e.Name, e.Length)
+	}
+	return err
+}
+
+func (s *store) prepareWriter(disk vfs.FS, create bool) (err error) {
+	// Pebble would leave its lock file in a folder that it refuses.
+	if found, err := pebble.Peek(s.dir, disk); !create && err == nil && !found.Exists {
+		return errNoManifest
+	}
+	if err := s.room.ForOpening(); err != nil {
+		return err
+	}
+	s.guarded = guard(disk, s.failure)
+	if err := disk.MkdirAll(s.dir, 0o777); err != nil {
+		return err
+	}
+	if s.lock, err = pebble.LockDirectory(s.dir, s.guarded); err != nil {
+		return err
+	}
+	s.options.FS, s.options.Lock = s.guarded, s.lock
+	return restoreJournals(disk, s.dir, create)
 }
 
 func classify(err error) error {
@@ -117,19 +150,36 @@ func (s *store) call(f func() error) error {
 	return f()
 }
 
-// write is call for a change. Pebble is not told when the disk fails, so its success proves nothing.
+// write is call for a change.
 func (s *store) write(f func() error) error {
+	if err := s.enterWrite(); err != nil {
+		return err
+	}
+	defer s.gate.Leave()
+	return s.outcome(f())
+}
+
+func (s *store) enterWrite() error {
 	if s.guarded == nil {
 		return fault.ErrReadOnly
 	}
-	return s.call(func() error {
-		if err := s.failure.err(); err != nil {
-			return err
-		}
-		err := f()
-		return cmp.Or(s.failure.err(), classify(err))
-	})
+	if err := s.gate.Enter(); err != nil {
+		return err
+	}
+	if err := s.failure.err(); err != nil {
+		s.gate.Leave()
+		return err
+	}
+	return nil
 }
+
+func (s *store) leaveWrite(err error) error {
+	defer s.gate.Leave()
+	return s.outcome(err)
+}
+
+// outcome returns how a change ended. Pebble is not told when the disk fails, so its success proves nothing.
+func (s *store) outcome(err error) error { return cmp.Or(s.failure.err(), classify(err)) }
 
 func (s *store) track(h handle) {
 	s.mu.Lock()
@@ -156,21 +206,33 @@ func (s *store) Apply(b *kv.Batch, durable bool) error {
 		if err := s.room.ForBatch(b); err != nil {
 			return err
 		}
-		native := s.db.NewBatch()
-		defer native.Close()
-		if err := b.Replay(batchWriter{native}); err != nil {
-			return err
-		}
-		if durable && native.Empty() { // Pebble would skip it, and with it the sync of earlier batches
-			_ = native.LogData(nil, nil)
-		}
-		// With pebble.NoSync the batch could still be in this process when Apply returns, and die with it.
 		s.applying.Lock()
 		defer s.applying.Unlock()
-		s.guarded.deferSync.Store(!durable)
-		defer s.guarded.deferSync.Store(false)
-		return native.Commit(pebble.Sync)
+		return s.log(durable, func(native *pebble.Batch) error { return b.Replay(batchWriter{native}) })
 	})
+}
+
+// log writes the batch that fill makes, or an empty one if it is nil. The caller holds s.applying.
+func (s *store) log(durable bool, fill func(*pebble.Batch) error) error {
+	native := s.db.NewBatch()
+	defer native.Close()
+	if !s.unsynced {
+		_ = native.LogData([]byte(journal.SyncMark), nil)
+	}
+	if fill != nil {
+		if err := fill(native); err != nil {
+			return err
+		}
+	}
+	if durable && native.Empty() { // Pebble would skip it, and with it the sync of earlier batches
+		_ = native.LogData(nil, nil)
+	}
+	// With pebble.NoSync the batch could still be in this process when Apply returns, and die with it.
+	s.guarded.deferSync.Store(!durable)
+	defer s.guarded.deferSync.Store(false)
+	err := native.Commit(pebble.Sync)
+	s.unsynced = !durable || err != nil
+	return err
 }
 
 type batchWriter struct{ batch *pebble.Batch }
@@ -178,15 +240,27 @@ type batchWriter struct{ batch *pebble.Batch }
 func (w batchWriter) Put(key, value []byte) error { return w.batch.Set(key, value, nil) }
 func (w batchWriter) Delete(key []byte) error     { return w.batch.Delete(key, nil) }
 
-func (s *store) Close() (err error) {
+func (s *store) Close() error { return s.CloseAfter(nil) }
+
+func (s *store) CloseAfter(last func()) (err error) {
 	s.gate.Shut(func() {
 		for h := range s.open {
 			h.free()
 		}
 		s.open = nil
 		failed := s.failure.err()
+		if last != nil && failed == nil {
+			last()
+		}
+		if s.guarded != nil {
+			s.guarded.closing.Store(true)
+		}
 		if s.db != nil {
 			err = classify(s.db.Close())
+		}
+		s.files.Unref()
+		if s.lock != nil {
+			_ = s.lock.Close()
 		}
 		if s.pinned != nil {
 			s.pinned.unpin()

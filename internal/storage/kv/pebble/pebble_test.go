@@ -19,6 +19,8 @@ import (
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/staging"
+	"github.com/sluicedb/sluice/internal/storage/kv/upkeep"
 )
 
 // The contract that all back ends share is tested in package kv. Here is what Pebble does not give by itself.
@@ -46,7 +48,7 @@ func step(s kv.Store, n uint64) error {
 		return err
 	}
 	defer bulk.Discard()
-	if err := fill(bulk.Table(true), smallBytes); err != nil {
+	if err := fill(bulk.Table(true), staging.TinyBytes); err != nil {
 		return err
 	}
 	return bulk.Commit()
@@ -69,7 +71,7 @@ func steps(t *testing.T, r kv.Reader) (n uint64) {
 	return n
 }
 
-func mustOpen(t *testing.T, dir string, readOnly bool) kv.Store {
+func mustOpen(t *testing.T, dir string, readOnly bool) upkeep.Backend {
 	t.Helper()
 	s, err := Open(dir, !readOnly, readOnly)
 	require.NoError(t, err)
@@ -152,7 +154,7 @@ func TestAFullDiskLosesNothingAndEndsNoProcess(t *testing.T) {
 		}))
 
 		n = first
-		s, err := open(disk, dir, false, false)
+		s, err := OpenOn(disk, dir, false, false)
 		for err == nil && n < last {
 			if err = step(s, n+1); err == nil {
 				n++

@@ -13,6 +13,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 func isLog(name string) bool      { return strings.HasSuffix(name, ".log") }
@@ -25,6 +26,8 @@ type pinnedFS struct {
 	vfs.FS
 	names []string
 	files map[string]pinnedFile // by base name
+	// loose is set if there are too many tables to keep open. They are then opened when they are read.
+	loose bool
 }
 
 const pinTries = 200
@@ -68,7 +71,11 @@ func look(disk vfs.FS, dir string) (map[string]int64, error) {
 }
 
 func (p *pinnedFS) openAll(dir string) error {
+	p.loose = !kv.CanPin(len(p.names))
 	for _, name := range p.names {
+		if p.loose && isTable(name) {
+			continue
+		}
 		// Above all not LOCK: closing it would drop the lock of a writer in this process.
 		if !isTable(name) && !isLog(name) && !isManifest(name) && !strings.HasPrefix(name, "OPTIONS-") {
 			continue
@@ -83,9 +90,16 @@ func (p *pinnedFS) openAll(dir string) error {
 		if err != nil {
 			return errors.Join(err, file.Close())
 		}
-		p.files[name] = pinnedFile{File: file, info: info}
+		p.files[name] = pinnedFile{File: file, info: info, length: info.Size()}
 	}
 	return nil
+}
+
+// shorten hides the end of a journal.
+func (p *pinnedFS) shorten(name string, length int64) {
+	file := p.files[name]
+	file.length = length
+	p.files[name] = file
 }
 
 func (p *pinnedFS) unpin() {
@@ -99,12 +113,24 @@ func (p *pinnedFS) List(string) ([]string, error) { return slices.Clone(p.names)
 func (p *pinnedFS) Lock(string) (io.Closer, error) { return io.NopCloser(nil), nil }
 
 func (p *pinnedFS) Open(name string, _ ...vfs.OpenOption) (vfs.File, error) {
+	if p.loose && isTable(name) {
+		return p.openLoose(name)
+	}
 	file, ok := p.files[p.PathBase(name)]
 	if !ok {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	}
-	file.part = io.NewSectionReader(file.File, 0, file.info.Size())
+	file.part = io.NewSectionReader(file.File, 0, file.length)
 	return file, nil
+}
+
+// openLoose keeps it from Pebble that a table does not exist, which it would take for damage.
+func (p *pinnedFS) openLoose(name string) (vfs.File, error) {
+	file, err := p.FS.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("%s has been deleted: the limit on open files is too low to keep all tables open beside a writer", name)
+	}
+	return file, err
 }
 
 func (p *pinnedFS) Stat(name string) (vfs.FileInfo, error) {
@@ -117,8 +143,9 @@ func (p *pinnedFS) Stat(name string) (vfs.FileInfo, error) {
 // pinnedFile is one opening of a file. All of them share a descriptor, which only unpin closes.
 type pinnedFile struct {
 	vfs.File
-	info vfs.FileInfo
-	part *io.SectionReader
+	info   vfs.FileInfo
+	length int64 // of the part that may be read
+	part   *io.SectionReader
 }
 
 func (f pinnedFile) Read(p []byte) (int, error)             { return f.part.Read(p) }

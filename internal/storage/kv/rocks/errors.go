@@ -5,11 +5,13 @@ package rocks
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"strings"
 	"syscall"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/upkeep"
 )
 
 var (
@@ -35,6 +37,9 @@ func classify(err error) error {
 
 // classifyOpening also takes for damage a file that is named but absent, or of a kind that Sluice never writes.
 func classifyOpening(err error) error {
+	if _, isOurs := errors.AsType[*fs.PathError](err); isOurs && errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
+	}
 	for _, start := range []string{"IO error: No such file", "NotFound", "Not implemented"} {
 		if strings.HasPrefix(err.Error(), start) {
 			return fmt.Errorf("%w: %w", fault.ErrCorrupt, err)
@@ -59,7 +64,7 @@ func stopped(err error) error {
 type resumable struct{ cause error }
 
 func (r resumable) Error() string {
-	return fmt.Sprintf("%v; writing resumes some seconds after %d MiB are free", r.cause, memtableBytes>>20)
+	return fmt.Sprintf("%v; writing resumes some seconds after %d MiB are free", r.cause, upkeep.MemtableBytes>>20)
 }
 
 func (r resumable) Unwrap() []error { return []error{kv.ErrStopped, r.cause} }

@@ -12,27 +12,54 @@ import (
 	"syscall"
 
 	"github.com/linxGnu/grocksdb"
+
+	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/journal"
 )
 
 // Once a write to its log has failed, RocksDB 7.8 fails an assertion whenever it touches that log again, as it
 // does to flush and to close. Debian builds it with assertions, so the process would end. Only a write is safe,
 // since RocksDB refuses it first. So a write precedes whatever may flush, and such a database is not closed.
 
-// log writes a batch, and notes whether the log has failed.
-func (s *store) log(options *grocksdb.WriteOptions, batch *grocksdb.WriteBatch) error {
-	err := stopped(s.db.Write(options, batch))
+// log writes a batch, and notes whether the log has failed. The caller holds s.logging.
+func (s *store) log(b *kv.Batch, durable bool) error {
+	native := grocksdb.NewWriteBatch()
+	defer native.Destroy()
+	if !s.unsynced {
+		native.PutLogData([]byte(journal.SyncMark))
+	}
+	if err := b.Replay(batchWriter{native}); err != nil {
+		return err
+	}
+	options := s.deferred
+	if durable {
+		options = s.durable
+	}
+	err := stopped(s.db.Write(options, native))
+	s.unsynced = !durable || err != nil
 	if err != nil && strings.Contains(err.Error(), ".log: ") {
 		s.failure.Store(&err)
 	}
 	return err
 }
 
-// syncLog makes all earlier writes durable.
-func (s *store) syncLog() error {
-	empty := grocksdb.NewWriteBatch()
-	defer empty.Destroy()
-	return s.log(s.durable, empty)
+type batchWriter struct{ batch *grocksdb.WriteBatch }
+
+func (w batchWriter) Put(key, value []byte) error { w.batch.Put(key, value); return nil }
+func (w batchWriter) Delete(key []byte) error     { w.batch.Delete(key); return nil }
+
+// afterSync makes all earlier writes durable, and then runs f while no other is made.
+func (s *store) afterSync(f func() error) error {
+	s.logging.Lock()
+	defer s.logging.Unlock()
+	if err := s.log(new(kv.Batch), true); err != nil {
+		return err
+	}
+	return f()
 }
+
+// syncLog makes all earlier writes durable.
+func (s *store) syncLog() error { return s.afterSync(func() error { return nil }) }
 
 // hasFailedLog asks again, because RocksDB may have resumed with a new log.
 func (s *store) hasFailedLog() bool { return s.failure.Load() != nil && s.syncLog() != nil }

@@ -12,18 +12,17 @@ import (
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/upkeep"
 )
 
 // Name identifies this back end in a store's marker file.
 const Name = "rocksdb"
 
-const memtableBytes = 16 << 20
-
 type store struct {
 	reader
 	dir      string
 	readOnly bool
-	unlock   func() // nil if read-only
+	unlock   func() // gives up the lock of a writer, or the temporary folder of a reader
 	gate     kv.Gate
 	room     *kv.Room
 	db       *grocksdb.DB
@@ -33,7 +32,9 @@ type store struct {
 	durable  *grocksdb.WriteOptions
 	deferred *grocksdb.WriteOptions
 
-	failure atomic.Pointer[error] // the last one of a log
+	logging  sync.Mutex            // held across a write to the log
+	unsynced bool                  // whether the log may have a record that is not on the disk
+	failure  atomic.Pointer[error] // the last one of a log
 
 	mu   sync.Mutex
 	open map[handle]struct{}
@@ -42,39 +43,8 @@ type store struct {
 // A handle holds native memory that must be freed before the database is.
 type handle interface{ free() }
 
-type options struct {
-	db    *grocksdb.Options
-	table *grocksdb.BlockBasedTableOptions
-}
-
-func newOptions(cache *grocksdb.Cache, compression grocksdb.CompressionType) options {
-	table := grocksdb.NewDefaultBlockBasedTableOptions()
-	table.SetBlockCache(cache)
-	table.SetFilterPolicy(grocksdb.NewBloomFilter(10))
-	table.SetFormatVersion(5) // so that a store written under a newer RocksDB still opens under 7.8
-	db := grocksdb.NewDefaultOptions()
-	db.SetBlockBasedTableFactory(table)
-	db.SetCompression(compression)
-	db.SetLevelCompactionDynamicLevelBytes(true)
-	db.SetWriteBufferSize(memtableBytes)
-	db.SetMaxOpenFiles(-1) // a read-only opener must keep the files that the writer deletes
-	db.SetMaxFileOpeningThreads(1)
-	// A warning that a full disk cannot take fails an assertion in RocksDB 7.8. This leaves only LOG's header.
-	db.SetInfoLogLevel(grocksdb.FatalInfoLogLevel + 1)
-	db.SetKeepLogFileNum(2)
-	db.SetStatsDumpPeriodSec(0)
-	// The default mode drops everything after a damaged record in silence.
-	db.SetWALRecoveryMode(grocksdb.TolerateCorruptedTailRecordsRecovery)
-	// By default every table names the host that wrote it. Only a string can set this.
-	if unnamed, err := grocksdb.GetOptionsFromString(db, "db_host_id="); err == nil {
-		db.Destroy()
-		db = unnamed
-	}
-	return options{db, table}
-}
-
 // Open opens the database in dir. It makes one only if create is set.
-func Open(dir string, create, readOnly bool) (kv.Store, error) {
+func Open(dir string, create, readOnly bool) (upkeep.Backend, error) {
 	s := &store{
 		dir:      dir,
 		readOnly: readOnly,
@@ -112,11 +82,25 @@ func (s *store) call(f func() error) error {
 	return f()
 }
 
+// write is call for a change.
 func (s *store) write(f func() error) error {
+	if err := s.enterWrite(); err != nil {
+		return err
+	}
+	defer s.gate.Leave()
+	return classify(f())
+}
+
+func (s *store) enterWrite() error {
 	if s.readOnly {
 		return fault.ErrReadOnly
 	}
-	return classify(s.call(f))
+	return s.gate.Enter()
+}
+
+func (s *store) leaveWrite(outcome error) error {
+	s.gate.Leave()
+	return classify(outcome)
 }
 
 func (s *store) track(h handle) {
@@ -144,57 +128,23 @@ func (s *store) Apply(b *kv.Batch, durable bool) error {
 		if err := s.room.ForBatch(b); err != nil {
 			return err
 		}
-		native := grocksdb.NewWriteBatch()
-		defer native.Destroy()
-		if err := b.Replay(batchWriter{native}); err != nil {
-			return err
-		}
-		if durable {
-			return s.log(s.durable, native)
-		}
-		return s.log(s.deferred, native)
+		s.logging.Lock()
+		defer s.logging.Unlock()
+		return s.log(b, durable)
 	})
 }
 
-type batchWriter struct{ batch *grocksdb.WriteBatch }
+func (s *store) Close() error { return s.CloseAfter(nil) }
 
-func (w batchWriter) Put(key, value []byte) error { w.batch.Put(key, value); return nil }
-func (w batchWriter) Delete(key []byte) error     { w.batch.Delete(key); return nil }
-
-const failuresProperty = "rocksdb.background-errors"
-
-func (s *store) Compact(from, to []byte) error {
-	return s.write(func() error {
-		if err := s.room.ForFlush(); err != nil {
-			return err
-		}
-		if err := s.syncLog(); err != nil {
-			return err
-		}
-		before, _ := s.db.GetIntProperty(failuresProperty)
-		options := grocksdb.NewCompactRangeOptions()
-		defer options.Destroy()
-		// The last level holds what was deleted but still in a snapshot when it was last compacted. That
-		// goes for the files that RocksDB has just written by itself too, which the optimized mode would skip.
-		options.SetBottommostLevelCompaction(grocksdb.KForce)
-		s.db.CompactRangeOpt(grocksdb.Range{Start: from, Limit: to}, options)
-		// Compaction reports nothing through the C interface. A grave failure shows in the next write.
-		if err := s.syncLog(); err != nil {
-			return err
-		}
-		if after, _ := s.db.GetIntProperty(failuresProperty); after > before {
-			return errCompaction
-		}
-		return nil
-	})
-}
-
-func (s *store) Close() (err error) {
+func (s *store) CloseAfter(last func()) (err error) {
 	s.gate.Shut(func() {
 		for h := range s.open {
 			h.free()
 		}
 		s.open = nil
+		if last != nil && s.failure.Load() == nil {
+			last()
+		}
 		if s.hasFailedLog() {
 			err = s.abandon()
 		} else {
