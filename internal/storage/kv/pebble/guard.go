@@ -76,6 +76,7 @@ func (g *guardedFS) Create(name string, category vfs.DiskWriteCategory) (vfs.Fil
 	if isTable(name) && !strings.Contains(string(category), "flush") {
 		return g.createCompacted(name, category)
 	}
+	g.orderMarker(name)
 	var file vfs.File
 	if g.change(func() (err error) { file, err = g.FS.Create(name, category); return err }) {
 		return &guardedFile{File: file, fs: g, isLog: isLog(name), isTable: isTable(name)}, nil
@@ -128,10 +129,7 @@ func (g *guardedFS) Link(from, to string) error {
 
 // Remove keeps every file after a failure: the manifest on the disk may still need it.
 func (g *guardedFS) Remove(name string) error {
-	// Pebble removes a marker before it syncs the name of the next, so a power cut could leave neither.
-	if strings.HasPrefix(g.PathBase(name), "marker.") {
-		g.change(func() error { return g.syncDir(g.PathDir(name)) })
-	}
+	g.orderMarker(name)
 	if g.failure.err() != nil {
 		_ = g.spare.Remove(g.PathBase(name))
 		return nil
@@ -139,12 +137,19 @@ func (g *guardedFS) Remove(name string) error {
 	return g.FS.Remove(name)
 }
 
-func (g *guardedFS) syncDir(name string) error {
-	dir, err := g.FS.OpenDir(name)
-	if err != nil {
-		return err
+// orderMarker syncs the folder before a marker file is made or removed. Pebble makes a manifest and its marker, and
+// removes the old marker, under one sync. A file system that reorders those could be left with no valid marker.
+func (g *guardedFS) orderMarker(name string) {
+	if !strings.HasPrefix(g.PathBase(name), "marker.") {
+		return
 	}
-	return errors.Join(dir.Sync(), dir.Close())
+	g.change(func() error {
+		dir, err := g.FS.OpenDir(g.PathDir(name))
+		if err != nil {
+			return err
+		}
+		return errors.Join(dir.Sync(), dir.Close())
+	})
 }
 
 func (g *guardedFS) Lock(name string) (io.Closer, error) {
