@@ -17,32 +17,39 @@ import (
 // It copies keys and not files, so it works from a read-only opening too, and checks what it reads.
 // The copy is made inside dir, which may be a mount point or have permissions of its own, and cannot be
 // opened before it is complete.
-func (s *Store) Backup(ctx context.Context, dir string) (err error) {
+func (s *Store) Backup(ctx context.Context, dir string) error {
+	ctx, cancel := pipeline.Within(ctx, s.life)
+	defer cancel()
+	return intoNewFolder(dir, "a backup", func(partial string) error {
+		if err := s.copyTo(ctx, partial); err != nil {
+			return fmt.Errorf("backing up to %s: %w", dir, err)
+		}
+		return nil
+	})
+}
+
+// intoNewFolder has build make a closed store in a folder inside dir, and then moves it to dir.
+func intoNewFolder(dir, purpose string, build func(partial string) error) error {
 	entries, err := os.ReadDir(dir)
 	entries = slices.DeleteFunc(entries, func(entry os.DirEntry) bool { return entry.Name() == "lost+found" })
 	isNew := errors.Is(err, os.ErrNotExist)
 	if dir == "" || len(entries) > 0 || err != nil && !isNew {
-		return fault.Invalid("%s: a backup needs a new or empty folder", dir)
+		return fault.Invalid("%s: %s needs a new or empty folder", dir, purpose)
 	}
-	ctx, cancel := pipeline.Within(ctx, s.life)
-	defer cancel()
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	partial := filepath.Join(dir, "partial")
-	if err = os.Mkdir(partial, 0o777); err == nil { // of two backups to one folder, only one gets here
-		if err = s.copyTo(ctx, partial); err == nil {
+	if err = os.Mkdir(partial, 0o777); err == nil { // of two copies to one folder, only one gets here
+		if err = build(partial); err == nil {
 			err = moveStore(partial, dir)
 		}
 		_ = os.RemoveAll(partial)
 	}
-	if err != nil {
-		if isNew {
-			_ = os.Remove(dir)
-		}
-		return fmt.Errorf("backing up to %s: %w", dir, err)
+	if err != nil && isNew {
+		_ = os.Remove(dir)
 	}
-	return nil
+	return err
 }
 
 // moveStore moves the files of a store to another folder, its marker last.

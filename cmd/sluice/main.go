@@ -60,6 +60,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "sluice:", printableLines(strings.TrimSpace(err.Error())))
+	fmt.Fprint(stderr, repairAdvice(cmd, err))
 	if _, isUsage := errors.AsType[usageError](err); isUsage || !began {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return exitUsage
@@ -82,7 +83,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
-		vacuumCommand(),
+		vacuumCommand(), repairCommand(),
 	)
 	for _, cmd := range root.Commands() {
 		addCompletions(cmd)

@@ -8,3 +8,5 @@ import "github.com/sluicedb/sluice/internal/storage/kv/pebble"
 const Name = pebble.Name
 
 var open = pebble.Open
+
+var newFormat = pebble.NewFormat

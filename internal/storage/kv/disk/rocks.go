@@ -8,3 +8,5 @@ import "github.com/sluicedb/sluice/internal/storage/kv/rocks"
 const Name = rocks.Name
 
 var open = rocks.Open
+
+var newFormat = rocks.NewFormat
