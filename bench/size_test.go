@@ -1,0 +1,74 @@
+package bench
+
+import (
+	"flag"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/testkit"
+	"github.com/sluicedb/sluice/rdf"
+)
+
+var largeStore = flag.String("large-store", "", "a larger store to compare with -store; the benchmarks change both in place")
+
+// smallAndLarge opens the two stores, and draws so many new triples from all over each. Drawing warms no cache of theirs.
+func smallAndLarge(b *testing.B, triples int) (dbs [2]*sluice.DB, quads [2][]rdf.Quad) {
+	if *benchStore == "" || *largeStore == "" {
+		b.Skip("needs -store and -large-store; see docs/performance.md")
+	}
+	for i, dir := range []string{*benchStore, *largeStore} {
+		reader := testkit.OnDisk(b, dir, sluice.ReadOnly())
+		now := testkit.IndexSnapshot(b, reader)
+		quads[i] = (&scatterer{b, rand.New(rand.NewPCG(now.Commit().T, 2)), now}).novel(triples)
+		now.Release()
+		require.NoError(b, reader.Close())
+		dbs[i] = testkit.OnDisk(b, dir)
+	}
+	return dbs, quads
+}
+
+func reportSmallAndLarge(b *testing.B, small, large float64) {
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(small, "µs/small")
+	b.ReportMetric(large, "µs/large")
+	b.ReportMetric(large/small, "large/small")
+}
+
+// BenchmarkSizeOfCommitAndRead takes turns between the stores, commits one triple, and asks for those of its subject.
+func BenchmarkSizeOfCommitAndRead(b *testing.B) {
+	const commits = 3000
+	dbs, quads := smallAndLarge(b, commits)
+	var times [2][]float64
+	for n := range commits {
+		for i, db := range dbs {
+			times[i] = append(times[i], timed(func() {
+				testkit.Change(b, db, quads[i][n:n+1], nil)
+				require.NoError(b, answer(db, "SELECT * { ?s ?p ?o }", sluice.Bind("s", quads[i][n].Subject), sluice.Bind("p", quads[i][n].Predicate)))
+			}))
+		}
+	}
+	reportSmallAndLarge(b, median(times[0]), median(times[1]))
+}
+
+// BenchmarkSizeOfScatteredChanges commits two million triples to each store, a thousand at a time, and has them all folded.
+func BenchmarkSizeOfScatteredChanges(b *testing.B) {
+	const changes = 2_000_000
+	dbs, quads := smallAndLarge(b, changes)
+	var micros [2]float64
+	for i, db := range dbs {
+		micros[i] = timed(func() {
+			var last sluice.Commit
+			for some := range slices.Chunk(quads[i], 1000) {
+				last = testkit.Change(b, db, some, nil)
+			}
+			require.NoError(b, db.Prune(b.Context(), last.T)) // which folds the rest
+		})
+		require.Zero(b, testkit.StatsOf(b, db).Overlay)
+		require.NoError(b, db.Close())
+	}
+	reportSmallAndLarge(b, micros[0]/changes, micros[1]/changes)
+}
