@@ -89,7 +89,7 @@ func withoutBinds(n *logical.Node) *logical.Node {
 func (p *planner) aggregateInOptional(op *plan.Group, optional *logical.Node) *logical.Node {
 	left, right := optional.Children[0], optional.Children[1]
 	shared, own := right.Certain.Intersect(left.Possible), right.Certain.Minus(left.Possible)
-	isOfOthers := func(a plan.Aggregate) bool { return a.Expr != nil && !(a.Expr.IsVar() && own.Has(a.Expr.Var)) }
+	isOfOthers := func(a plan.Aggregate) bool { return a.Expr != nil && (!a.Expr.IsVar() || !own.Has(a.Expr.Var)) }
 	if optional.Unmatched || len(optional.Conditions) > 0 || !isPlainJoin(right) || shared.IsEmpty() ||
 		!slices.ContainsFunc(op.Aggregates, func(a plan.Aggregate) bool { return a.Expr != nil }) || slices.ContainsFunc(op.Aggregates, isOfOthers) {
 		return nil

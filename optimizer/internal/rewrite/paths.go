@@ -41,7 +41,8 @@ func nodesAt(c *planning.Context, closure *logical.Node, end int, conditions []*
 	some := all
 	for _, condition := range conditions {
 		// Inside EXISTS, a path of no steps also starts at a tested term that is no node.
-		if condition.Plain() && condition.Uses.Within(plan.SetOf(v)) && !(path.Reflexive && condition.Outer.Meets(closure.Certain)) {
+		startsAnywhere := path.Reflexive && condition.Outer.Meets(closure.Certain)
+		if condition.Plain() && condition.Uses.Within(plan.SetOf(v)) && !startsAnywhere {
 			some = pusher{c}.apply(logical.NewCondition(logical.Substitute(condition.Expr, v, plan.Ref(node))), some)
 		}
 	}
