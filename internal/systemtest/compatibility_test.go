@@ -19,7 +19,7 @@ import (
 	"github.com/sluicedb/sluice/rdf"
 )
 
-var makeStore = flag.Bool("make-store", false, "make the store under testdata/format1 for this back end, if it is missing")
+var makeStore = flag.Bool("make-store", false, "make the stores under testdata for this back end, if they are missing")
 
 // The stores under testdata/format1 were written by the first release, and are never made again.
 // So the terms and the commits below must not change either.
@@ -93,6 +93,11 @@ func makeFormat1Store(t *testing.T, target string) {
 		}
 	}
 	require.NoError(t, db.Close())
+	keepStore(t, dir, target)
+}
+
+// keepStore copies a closed store.
+func keepStore(t *testing.T, dir, target string) {
 	for _, pattern := range []string{"LOG*", "LOCK", "OPTIONS-*", "staging"} { // of this machine, and not needed
 		paths, _ := filepath.Glob(filepath.Join(dir, pattern))
 		for _, path := range paths {

@@ -71,6 +71,18 @@ func TestCopiesGiveWayToOtherValuesButKeepSomeRoom(t *testing.T) {
 	require.LessOrEqual(t, c.Used(), c.Budget())
 }
 
+func TestAnIndexAlwaysGetsInAndTheIdleOnesLeaveFirst(t *testing.T) {
+	c, indexes := cache.New(1000*valueBytes), make([]cache.Slot[int], 2000)
+	read(c, make([]cache.Slot[int], 1000))
+	for i := range indexes {
+		indexes[i].PutIndex(c, &i, valueBytes)
+		require.NotNil(t, indexes[i].Get())
+		require.NotNil(t, indexes[0].Get(), "the one in use stays")
+		require.LessOrEqual(t, c.Used(), c.Budget())
+	}
+	require.Nil(t, indexes[1].Get())
+}
+
 func TestSecondPutChangesNothing(t *testing.T) {
 	c := cache.New(100)
 	var slot cache.Slot[int]
