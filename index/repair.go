@@ -78,8 +78,6 @@ func isWithin(path, dir string) bool {
 func (r *repair) inspect() error {
 	_, err := inspect(r.dir, false)
 	if !errors.Is(err, fault.ErrForeign) {
-		text, _ := os.ReadFile(filepath.Join(r.dir, markerName))
-		r.firstFormat = string(text) == fmt.Sprintf(markerText, 1, backendName)
 		return err
 	}
 	files, _ := salvage.Files(r.dir)
@@ -101,7 +99,7 @@ func (r *repair) gather(ctx context.Context, work string) (kv.Store, error) {
 		if err != nil {
 			return nil, fmt.Errorf("a vacuum did not finish, so its files cannot be told from the older ones: %w", err)
 		}
-		r.Reader, r.firstFormat = opened, false
+		r.Reader, r.inUse = opened, opened
 		return opened, nil
 	}
 	var roots map[string]root
@@ -132,7 +130,8 @@ func (r *repair) gather(ctx context.Context, work string) (kv.Store, error) {
 	for _, name := range damaged {
 		r.noteDamage("its file " + name + " cannot be read in full")
 	}
-	if r.Reader = found; roots != nil {
+	r.Reader, r.inUse = found, remainsInUse{found}
+	if roots != nil {
 		found.roots = roots
 	} else {
 		r.guessed = found

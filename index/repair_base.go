@@ -26,10 +26,10 @@ func (o Order) quadsOf(rows []blocks.Row) []blocks.Row {
 }
 
 // openRuns reads the directories that can be read.
-func (r *repair) openRuns(layouts *Store) error {
+func (r *repair) openRuns() error {
 	for f := range families {
 		for _, o := range f.orders() {
-			run, err := blocks.Open(layouts.layout(o), r)
+			run, err := blocks.Open(r.layout(o), r)
 			if ok, err := readable(err); err != nil {
 				return err
 			} else if ok {
@@ -83,13 +83,10 @@ func (r *repair) distrustOldDirectories(ctx context.Context) error {
 		}
 		anyOld = anyOld || isOld
 		if isOld && r.guessed.foldOf(run.order) < int64(r.folded) {
-			r.report.Inexact = true
-			if r.firstFormat {
-				r.runs[f] = nil
-			}
+			r.runs[f] = nil
 		}
 	}
-	if anyOld && r.firstFormat && inUse > 2*earlier {
+	if anyOld && inUse > 2*earlier {
 		r.runs, r.baseKnown = [families][]orderedRun{}, false
 	}
 	return nil
@@ -146,13 +143,30 @@ func (run orderedRun) isInAny(some []int, quad blocks.Row) bool {
 	return next == run.Blocks() || row.Less(run.Bound(next))
 }
 
-// eachWithoutDirectory reads the blocks that were not deleted. Nothing shows which are missing, so it reads every order.
+// eachWithoutDirectory reads the blocks that were not deleted. One order is enough if it has the pages of a directory
+// for all of them. Otherwise nothing shows which are missing, so it reads every order. A block without a page
+// may then lack its buffered flips, or be a block of flips, and either brings back deleted quads.
 func (r *repair) eachWithoutDirectory(f family, use func(quads []blocks.Row) error) error {
-	if !r.firstFormat {
-		return nil
+	var unlisted [orders][]uint64
+	for _, o := range f.orders() {
+		run, others, err := blocks.FromPages(r.layout(o), r.inUse)
+		if err != nil {
+			return err
+		}
+		lost, err := orderedRun{run, o}.eachBlock(use)
+		if err != nil || run.Blocks() > 0 && len(lost) == 0 && len(others) == 0 {
+			return err
+		}
+		unlisted[o] = others
 	}
 	for _, o := range f.orders() {
-		if err := r.eachBlockInUse(o, func(_ uint64, rows []blocks.Row) error { return use(o.quadsOf(rows)) }); err != nil {
+		err := r.eachBlockInUse(o, func(number uint64, rows []blocks.Row) error {
+			if _, found := slices.BinarySearch(unlisted[o], number); !found {
+				return nil
+			}
+			return use(o.quadsOf(rows))
+		})
+		if err != nil {
 			return err
 		}
 	}
@@ -161,7 +175,7 @@ func (r *repair) eachWithoutDirectory(f family, use func(quads []blocks.Row) err
 
 func (r *repair) eachBlockInUse(o Order, use func(number uint64, rows []blocks.Row) error) error {
 	var rows []blocks.Row
-	return r.Scan(kv.SpaceBlock.Key(byte(o)), kv.SpaceBlock.Key(byte(o)+1), func(key, data []byte) error {
+	return r.inUse.Scan(kv.SpaceBlock.Key(byte(o)), kv.SpaceBlock.Key(byte(o)+1), func(key, data []byte) error {
 		b, err := blocks.Decode(data, len(o.Columns()))
 		if ok, err := readable(err); !ok {
 			return err

@@ -16,8 +16,7 @@ import (
 // the manifest and the directories. The numbers in the manifest only grow, so its newest records are the highest.
 // A directory is written together with the manifest's number of the fold, and is as new as that.
 //
-// Get also finds the keys that were deleted, since an older directory needs its blocks if a newer one is lost.
-// Scan leaves them out.
+// It also has the keys that were deleted, since an older directory needs its blocks if a newer one is lost.
 type remains struct {
 	store   kv.Store
 	waiting kv.Batch
@@ -70,7 +69,7 @@ func (r *remains) Entry(e salvage.Entry) error {
 			r.group[string(e.Key)] = bytes.Clone(e.Value)
 		}
 		return nil
-	case kv.SpaceTermHash, kv.SpaceClasses, kv.SpaceSummaries: // they are made anew
+	case kv.SpaceTermHash, kv.SpaceClasses, kv.SpaceSummaries, kv.SpaceDigest: // they are made anew
 		return nil
 	case kv.SpaceCommit, kv.SpaceChanges:
 		r.lastCommit = max(r.lastCommit, kv.Number(e.Key, 0))
@@ -161,13 +160,18 @@ func (r *remains) Get(key []byte, use func([]byte) error) (found bool, err error
 
 // Scan implements [kv.Reader], for all keys but the roots.
 func (r *remains) Scan(from, to []byte, use func(key, value []byte) error) error {
+	return r.store.Scan(from, to, use)
+}
+
+// remainsInUse is remains whose Scan leaves out the keys that were deleted.
+type remainsInUse struct{ *remains }
+
+// Scan implements [kv.Reader].
+func (r remainsInUse) Scan(from, to []byte, use func(key, value []byte) error) error {
 	return r.store.Scan(from, to, func(key, value []byte) error {
-		// The pages of an older directory are found by a scan, and one that no directory lists does no harm.
-		if space := kv.Space(key[0]); space == kv.SpaceBlock || space == kv.SpaceCommit || space == kv.SpaceChanges {
-			deleted, err := r.store.Get(deletedKey(key), func([]byte) error { return nil })
-			if deleted || err != nil {
-				return err
-			}
+		deleted, err := r.store.Get(deletedKey(key), func([]byte) error { return nil })
+		if deleted || err != nil {
+			return err
 		}
 		return use(key, value)
 	})

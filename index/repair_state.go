@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"strings"
-	"time"
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/index/internal/sorter"
@@ -22,12 +21,13 @@ import (
 // less the quads that cannot be read. Only if it is not known which commit the base belongs to, all changes that can be
 // read are applied to it, and the report calls the result inexact. Applying a change that the base has does no harm.
 type repair struct {
-	kv.Reader
-	dir         string
-	settings    tuning.Store
-	firstFormat bool     // whether the blocks hold nothing but rows, and so can be read without a directory
-	guessed     *remains // nil if the back end has said which roots are the newest
-	report      salvage.Report
+	kv.Reader           // what could be read, which may include deleted keys
+	inUse     kv.Reader // the same, but a scan finds no deleted keys
+	layout    func(Order) blocks.Layout
+	dir       string
+	settings  tuning.Store
+	guessed   *remains // nil if the back end has said which roots are the newest
+	report    salvage.Report
 
 	runs      [families][]orderedRun // none for a family whose directories are lost
 	folded    uint64
@@ -49,6 +49,7 @@ func readable(err error) (ok bool, fatal error) {
 }
 
 func (r *repair) copyTo(ctx context.Context, out *rebuild) error {
+	r.layout = out.store.layout
 	latest, terms, err := getManifest(r, manifestLatest)
 	if _, err := readable(err); err != nil {
 		return err
@@ -66,7 +67,7 @@ func (r *repair) copyTo(ctx context.Context, out *rebuild) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(out.endTerms(), r.openRuns(out.store)); err != nil {
+	if err := errors.Join(out.endTerms(), r.openRuns()); err != nil {
 		return err
 	}
 	if err := r.findWholeCommits(ctx, latest); err != nil {
@@ -124,7 +125,7 @@ func (r *repair) eachApplied(ctx context.Context, use func(quads []blocks.Row, a
 	if r.baseKnown {
 		return scanCommits(r, r.folded+1, r.report.Commit, func(c record) error { return r.changesOf(ctx, c, use) })
 	}
-	return r.Scan(kv.SpaceChanges.Key(0), kv.SpaceChanges.Key(1), func(_, part []byte) error {
+	return r.inUse.Scan(kv.SpaceChanges.Key(0), kv.SpaceChanges.Key(1), func(_, part []byte) error {
 		quads, added, err := decodeChanges(nil, part)
 		if ok, err := readable(err); !ok {
 			return err
@@ -229,55 +230,4 @@ func (r *repair) sizeByCommits() (size int64, known bool, err error) {
 		}
 	}
 	return size, true, nil
-}
-
-// copyHistory keeps the commits back to the first that is not whole, and returns the last. The past is the present
-// with changes undone, so there is none without all of the present.
-func (r *repair) copyHistory(ctx context.Context, out *rebuild) (Commit, error) {
-	oldest, _, err := getManifest(r, manifestOldest)
-	if _, err := readable(err); err != nil {
-		return Commit{}, err
-	}
-	last, err := getCommit(r, r.report.Commit)
-	hasRecord, err := readable(err)
-	if err != nil {
-		return Commit{}, err
-	}
-	if !hasRecord {
-		last = record{Commit: Commit{T: r.report.Commit, Time: time.Now()}}
-	}
-	first := last
-	for hasRecord && first.T > oldest && r.report.LostQuads == 0 && !r.report.Inexact {
-		before, err := r.undo(ctx, first, &out.kept)
-		if ok, err := readable(err); err != nil {
-			return Commit{}, err
-		} else if !ok {
-			break
-		}
-		first = before
-	}
-	r.report.Oldest, r.report.LostHistory = first.T, first.T > oldest
-	if err := out.keepCommit(first); err != nil {
-		return Commit{}, err
-	}
-	return last.Commit, scanCommits(r, first.T+1, last.T, func(c record) error {
-		if err := out.keepCommit(c); err != nil {
-			return err
-		}
-		return r.changesOf(ctx, c, func(quads []blocks.Row, added bool) error { return out.keepChanges(c.T, quads, added) })
-	})
-}
-
-// undo returns the commit before c. It fails with ErrCorrupt unless the changes of c and their terms can all be read.
-func (r *repair) undo(ctx context.Context, c record, terms *termSet) (record, error) {
-	err := r.changesOf(ctx, c, func(quads []blocks.Row, _ bool) error {
-		if len(terms.renumber(quads)) < len(quads) {
-			return fault.ErrCorrupt
-		}
-		return nil
-	})
-	if err != nil {
-		return record{}, err
-	}
-	return getCommit(r, c.T-1)
 }

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -67,14 +70,22 @@ func losses(r sluice.RepairReport) (lines []string) {
 
 // repairAdvice returns the line that follows the error of a damaged store, and "" for any other.
 func repairAdvice(cmd *cobra.Command, err error) string {
-	if !errors.Is(err, sluice.ErrCorrupt) || cmd.Name() == "repair" {
-		return ""
-	}
 	dir := "DIR"
 	if flag := cmd.Flag("db"); flag != nil {
 		if one, ok := flag.Value.(*folder); ok {
-			dir = printable(one.String())
+			dir = one.String()
 		}
 	}
-	return fmt.Sprintf("Run 'sluice repair --db %s NEWDIR' to copy what can be saved to a new store.\n", dir)
+	isDamaged := errors.Is(err, sluice.ErrCorrupt) || errors.Is(err, sluice.ErrForeign) && lostItsMarker(dir)
+	if !isDamaged || cmd.Name() == "repair" {
+		return ""
+	}
+	return fmt.Sprintf("Run 'sluice repair --db %s NEWDIR' to copy what can be saved to a new store.\n", printable(dir))
+}
+
+// lostItsMarker reports whether a folder has the seal of a store, but not the file that says what it is.
+func lostItsMarker(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "SEAL"))
+	marker, _ := os.ReadFile(filepath.Join(dir, "SLUICE"))
+	return err == nil && !bytes.HasPrefix(marker, []byte("sluice store\nformat "))
 }

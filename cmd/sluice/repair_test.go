@@ -28,6 +28,10 @@ func TestADamagedStorePointsToRepair(t *testing.T) {
 	assert.Contains(t, said, "No loss was found, but it cannot be told whether commit 1 was the last.")
 	assert.Equal(t, dump, succeed(t, "dump", "--db", "saved"))
 
+	require.NoError(t, os.Remove("copy/SLUICE"))
+	assert.Contains(t, fail(t, exitFailure, "check", "--db", "copy"), "Run 'sluice repair --db copy NEWDIR'")
+	assert.Contains(t, succeed(t, "repair", "--db", "copy", "marked"), "Nothing was lost.")
+
 	assert.Contains(t, fail(t, exitFailure, "repair", "--db", "store", "saved"), "needs a new or empty folder")
 	assert.Contains(t, fail(t, exitUsage, "repair", "--db", "store"), "name one folder")
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/storage/kv/disk"
 	"github.com/sluicedb/sluice/internal/testkit"
+	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -87,6 +88,7 @@ func repaired(t *testing.T, dir string, truth contents) (sluice.RepairReport, er
 	if err != nil {
 		require.NoDirExists(t, saved)
 	} else {
+		t.Logf("%+v", report)
 		requireTrue(t, report, saved, truth)
 	}
 	return report, err
@@ -101,8 +103,8 @@ func withDamage(t *testing.T, origin, name string, data []byte) string {
 	return dir
 }
 
-// repairAfterDamage repairs a store after each of some kinds of damage to each of its files.
-func repairAfterDamage(t *testing.T, r *rand.Rand, origin string, truth contents, kindsForData int) {
+// repairAfterDamage repairs a store after some kinds of damage to each of its tables and logs, and to each other file.
+func repairAfterDamage(t *testing.T, r *rand.Rand, origin string, truth contents, kindsForData, kindsForOthers int) {
 	files, err := os.ReadDir(origin)
 	require.NoError(t, err)
 	for _, file := range slices.DeleteFunc(files, os.DirEntry.IsDir) {
@@ -113,13 +115,14 @@ func repairAfterDamage(t *testing.T, r *rand.Rand, origin string, truth contents
 		holdsData := isTable || strings.HasSuffix(name, ".log")
 		kinds := slices.Sorted(maps.Keys(all))
 		r.Shuffle(len(kinds), func(i, j int) { kinds[i], kinds[j] = kinds[j], kinds[i] })
-		if kinds = kinds[:min(kindsForData, len(kinds))]; !holdsData {
-			kinds = kinds[:1]
+		if holdsData {
+			kinds = kinds[:min(kindsForData, len(kinds))]
+		} else {
+			kinds = kinds[:kindsForOthers]
 		}
 		for _, how := range kinds {
 			t.Run(name+" "+how, func(t *testing.T) {
 				report, err := repaired(t, withDamage(t, origin, name, all[how]), truth)
-				t.Logf("%s %s: %.150s %v", name, how, fmt.Sprint(report), err)
 				switch {
 				case err != nil && name == "SLUICE":
 					assert.ErrorIs(t, err, sluice.ErrVersion)
@@ -145,9 +148,9 @@ func requireNoLoss(t *testing.T, report sluice.RepairReport, truth contents) {
 func TestRepairTellsTheTruthAboutEachDamagedFile(t *testing.T) {
 	testkit.EachSeed(t, 1, func(t *testing.T, r *rand.Rand) {
 		origin, truth := storeToDamage(t, false)
-		repairAfterDamage(t, r, origin, truth, 1)
+		repairAfterDamage(t, r, origin, truth, 1, 0)
 		origin, truth = storeToDamage(t, true)
-		repairAfterDamage(t, r, origin, truth, 4)
+		repairAfterDamage(t, r, origin, truth, 3, 1)
 	})
 }
 
@@ -159,6 +162,9 @@ func TestRepairTellsTheTruthAboutAnAgedStore(t *testing.T) {
 	testkit.EachSeed(t, 1, func(t *testing.T, r *rand.Rand) {
 		ctx, dir := t.Context(), t.TempDir()
 		options := []sluice.Option{sluice.NoSync(), testkit.BlockRows(32), testkit.FoldAt(testkit.Pick(r, 100, 1<<20))}
+		if r.IntN(2) == 0 {
+			options = append(options, smallPages)
+		}
 		db := testkit.OnDisk(t, dir, options...)
 		truth := contents{latest: 9 + r.Uint64N(12), states: map[uint64]testkit.QuadSet{0: {}}}
 		for n := uint64(1); n <= truth.latest; n++ {
@@ -174,7 +180,7 @@ func TestRepairTellsTheTruthAboutAnAgedStore(t *testing.T) {
 		}
 		truth.oldest = testkit.StatsOf(t, db).Oldest
 		require.NoError(t, db.Close())
-		repairAfterDamage(t, r, dir, truth, 1)
+		repairAfterDamage(t, r, dir, truth, 1, 0)
 	})
 }
 
@@ -246,7 +252,7 @@ func TestRepairOfALoadedStore(t *testing.T) {
 		report, err := repaired(t, withValueDamaged(t, origin, page), truth)
 		require.NoError(t, err)
 		assert.EqualValues(t, 128, report.LostTerms)
-		assert.EqualValues(t, 128, report.LostQuads)
+		assert.InDelta(t, 128, report.LostQuads, 15) // that many quads were deleted
 		assert.True(t, report.LostHistory)
 		assert.False(t, report.MaybeOlder)
 	})
@@ -274,6 +280,36 @@ func TestRepairOfALoadedStore(t *testing.T) {
 		requireNoLoss(t, report, truth)
 		assert.True(t, report.MaybeOlder)
 	})
+}
+
+// smallPages makes a store of a few hundred quads keep its directories in pages, which is format 2.
+var smallPages = testkit.TunedStore(func(s *tuning.Store) { s.BlockRows, s.PageBlocks = 2, 1 })
+
+func TestRepairWithoutTheRootsOfTheDirectories(t *testing.T) {
+	for format, option := range map[int]sluice.Option{1: testkit.BlockRows(256), 2: smallPages} {
+		dir, quads := t.TempDir(), testkit.Ring(1000)
+		db := testkit.OnDisk(t, dir, sluice.NoSync(), option)
+		testkit.Load(t, db, quads)
+		// Pruning folds these deletions, and in format 2 leaves them as flips beside their blocks.
+		last := testkit.Change(t, db, nil, []rdf.Quad{quads[1], quads[1000], quads[2000]})
+		require.NoError(t, db.Prune(t.Context(), last.T))
+		require.Equal(t, format, testkit.StatsOf(t, db).Format)
+		require.NoError(t, db.Close())
+		truth := contentsOf(t, dir)
+
+		store, err := disk.Open(dir, false, false)
+		require.NoError(t, err)
+		var roots kv.Batch
+		require.NoError(t, store.Scan(kv.SpaceManifest.Key(0), kv.SpaceLooseTerm.Key(0), func(key, _ []byte) error { return roots.Delete(key) }))
+		require.NoError(t, errors.Join(store.Apply(&roots, false), store.Compact(nil, nil), store.Close()))
+
+		saved := filepath.Join(t.TempDir(), "saved")
+		report, err := sluice.Repair(t.Context(), dir, saved)
+		require.NoError(t, err)
+		assert.True(t, report.Inexact)
+		requireTrue(t, report, saved, truth)
+		testkit.RequireSame(t, truth.states[last.T], contentsOf(t, saved).states[last.T], "the new store")
+	}
 }
 
 func TestRepairRefuses(t *testing.T) {

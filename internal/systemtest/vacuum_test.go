@@ -167,6 +167,17 @@ func TestVacuumKeepsLabelsAndLoadsIntoAnEmptyStore(t *testing.T) {
 	}
 }
 
+func TestVacuumRaisesTheFormatIfItsRunsAreLarge(t *testing.T) {
+	dir := storeWithSecret(t, testkit.Ring(200), false)
+	before := contentsOf(t, dir)
+	for range 2 { // the second time, it reads that format
+		_, err := sluice.Vacuum(t.Context(), dir, smallPages)
+		require.NoError(t, err)
+		require.Equal(t, []string{filepath.Join(dir, "SLUICE")}, filesWith(t, dir, "format 2"))
+		before.requireIn(t, dir)
+	}
+}
+
 func TestEachStepOfAVacuumCanFailOrBeCancelled(t *testing.T) {
 	origin := storeWithSecret(t, testkit.Ring(100), false)
 	before, terms := contentsOf(t, origin), termsIn(t, origin)
@@ -191,6 +202,9 @@ func TestEachStepOfAVacuumCanFailOrBeCancelled(t *testing.T) {
 		require.NoDirExists(t, filepath.Join(dir, "sluice-vacuum"))
 		if err != nil {
 			require.True(t, errors.Is(err, syscall.ENOSPC) || errors.Is(err, context.Canceled), "step %d: %v", step, err)
+			if termsIn(t, dir) == terms {
+				continue // it is the old store, as before
+			}
 			_, err = sluice.Vacuum(t.Context(), dir)
 			require.NoError(t, err)
 		}

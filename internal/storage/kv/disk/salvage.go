@@ -17,10 +17,13 @@ func Salvage(ctx context.Context, dir string, v salvage.Visitor) (damaged []stri
 
 // NameOf returns the [Name] of the back end whose files are in dir, or "" if they do not show it.
 func NameOf(dir string) string {
-	for name, file := range map[string]string{"rocksdb": "IDENTITY", "pebble": "marker.format-version."} {
-		entries, _ := os.ReadDir(dir)
-		if slices.ContainsFunc(entries, func(e os.DirEntry) bool { return strings.HasPrefix(e.Name(), file) }) {
-			return name
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		switch {
+		case entry.Name() == "CURRENT" || entry.Name() == "IDENTITY":
+			return "rocksdb"
+		case strings.HasPrefix(entry.Name(), "marker."):
+			return "pebble"
 		}
 	}
 	return ""

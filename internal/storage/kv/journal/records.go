@@ -123,10 +123,14 @@ type contents struct {
 	bad    int // the offset of the chunk at which reading stopped
 }
 
+// trailerOf returns the empty header with which Pebble closes the log with a number. It names the next number.
+func trailerOf(number uint64) []byte {
+	return binary.LittleEndian.AppendUint32([]byte{typeAt: 1 + positions}, uint32(number+1))
+}
+
 // readRecords passes each whole record to use, which must not keep it. number is that of the file.
 func readRecords(file []byte, number uint64, use func(record []byte)) contents {
-	// Pebble closes a log with an empty header that names the next number.
-	trailer := binary.LittleEndian.AppendUint32([]byte{typeAt: 1 + positions}, uint32(number+1))
+	trailer := trailerOf(number)
 	var record []byte
 	whole, inRecord := 0, false
 	for at := 0; at < len(file); {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"hash"
 	"hash/crc32"
+	"math/bits"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/sstable"
@@ -35,12 +36,15 @@ func (f tableFormat) Index(table []byte) (extents []salvage.Extent, ok bool) {
 	return extents, true
 }
 
-func (tableFormat) NewHash() hash.Hash { return crc32.New(salvage.Castagnoli) }
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func (tableFormat) NewHash() hash.Hash { return crc32.New(castagnoli) }
 
 func (tableFormat) Checksum(contents hash.Hash, kind byte) (uint32, bool) {
 	compression := block.CompressionIndicator(kind)
-	sum := crc32.Update(contents.(hash.Hash32).Sum32(), salvage.Castagnoli, []byte{kind})
-	return salvage.Masked(sum), compression == block.NoCompressionIndicator || compression == block.SnappyCompressionIndicator
+	sum := crc32.Update(contents.(hash.Hash32).Sum32(), castagnoli, []byte{kind})
+	masked := bits.RotateLeft32(sum, -15) + 0xa282ead8
+	return masked, compression == block.NoCompressionIndicator || compression == block.SnappyCompressionIndicator
 }
 
 func (f tableFormat) Decode(contents []byte, kind byte) (entries []salvage.Entry, ok bool) {

@@ -1,7 +1,7 @@
 // Package salvage reads the tables and logs of a damaged database one by one, without its manifest, and yields every
 // entry whose checksum holds. A back end cannot do that: it refuses a database with one bad file.
 //
-// RocksDB and Pebble frame their tables and logs alike. What differs is a [Format]. It imports fault.
+// RocksDB and Pebble frame their tables and logs alike. What differs is a [Format]. It imports journal, wire and fault.
 package salvage
 
 import (
@@ -73,7 +73,7 @@ func Read(ctx context.Context, dir string, format Format, v Visitor) (damaged []
 		if filepath.Ext(name) == ".sst" {
 			whole, err = readTable(ctx, data, format, v)
 		} else {
-			whole, err = readLog(ctx, data, v)
+			whole, err = readLog(ctx, name, data, v)
 		}
 		if err != nil {
 			return nil, err
