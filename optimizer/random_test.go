@@ -197,8 +197,12 @@ func TestRandomQueriesWithEachOptimizationOnAndOff(t *testing.T) {
 	for one := tuning.Rewrite(1); one < tuning.AllRewrites; one <<= 1 {
 		settings = append(settings, eager(one), eager(tuning.AllRewrites&^one))
 	}
+	queries := 8
+	if testing.Short() {
+		queries = 3 // each runs twice for each optimization
+	}
 	eachDataset(t, 3, func(o *oracle, r *rand.Rand) {
-		for range 8 {
+		for range queries {
 			q, union := randomQuery(o.t, r)
 			o.check(q, union, settings...)
 		}
