@@ -38,12 +38,17 @@ func writableCopy(b *testing.B) (*sluice.DB, *scatterer) {
 	return testkit.OnDisk(b, dir), &scatterer{b, rand.New(rand.NewPCG(1, 2)), now}
 }
 
-// present returns triples that the store had.
+// present returns triples that the store had, in no order. It reads them in order, which is faster.
 func (s *scatterer) present(n int) (quads []rdf.Quad) {
 	spo, err := s.store.Run(index.SPO)
 	require.NoError(s.b, err)
-	for range n {
-		row, _, err := spo.First(blocks.Span{From: s.r.Int64N(spo.Len()), To: spo.Len()})
+	positions := make([]int64, n)
+	for i := range positions {
+		positions[i] = s.r.Int64N(spo.Len())
+	}
+	slices.Sort(positions)
+	for _, position := range positions {
+		row, _, err := spo.First(blocks.Span{From: position, To: spo.Len()})
 		var terms [3]rdf.Term
 		for i := 0; i < len(terms) && err == nil; i++ {
 			terms[i], err = s.store.Dictionary().Term(row[i])
@@ -51,6 +56,7 @@ func (s *scatterer) present(n int) (quads []rdf.Quad) {
 		require.NoError(s.b, err)
 		quads = append(quads, rdf.Quad{Subject: terms[0], Predicate: terms[1], Object: terms[2]})
 	}
+	s.r.Shuffle(n, func(i, j int) { quads[i], quads[j] = quads[j], quads[i] })
 	return quads
 }
 

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -24,11 +25,22 @@ func smallAndLarge(b *testing.B, triples int) (dbs [2]*sluice.DB, quads [2][]rdf
 		reader := testkit.OnDisk(b, dir, sluice.ReadOnly())
 		now := testkit.IndexSnapshot(b, reader)
 		quads[i] = (&scatterer{b, rand.New(rand.NewPCG(now.Commit().T, 2)), now}).novel(triples)
+		for k := range quads[i] { // so that they do not keep the reader's pages of terms in memory
+			q := &quads[i][k]
+			q.Subject, q.Object = detached(q.Subject), detached(q.Object)
+		}
 		now.Release()
 		require.NoError(b, reader.Close())
 		dbs[i] = testkit.OnDisk(b, dir)
 	}
 	return dbs, quads
+}
+
+func detached(t rdf.Term) rdf.Term {
+	if t.Kind() == rdf.KindIRI {
+		return rdf.IRI(strings.Clone(t.Value()))
+	}
+	return t
 }
 
 func reportSmallAndLarge(b *testing.B, small, large float64) {

@@ -47,9 +47,10 @@ func (h hints) put(hash uint64, id ID) {
 
 // hintNeighbours gives hints for all terms on the page of one, if it is cached and that has not been done.
 // A writer that needs one of them soon needs others, and hashing a page costs about as much as one read.
+// That holds only while there is room for a hint for every term.
 func (d *Dictionary) hintNeighbours(id ID) {
 	tag, pages := id.Tag(), d.sequences[id.Tag()].pages
-	if id.Payload()>>pageBits >= uint64(len(pages)) {
+	if id.Payload()>>pageBits >= uint64(len(pages)) || d.Len() > int64(len(d.hints)*len(hintBucket{})) {
 		return
 	}
 	p := pages[id.Payload()>>pageBits].Get()

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sluicedb/sluice/internal/base/ranges"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -31,21 +32,65 @@ func (d *Dictionary) NewWriter() *Writer {
 
 // Intern returns the ID of t, and stages t if it is new.
 func (w *Writer) Intern(t rdf.Term) (ID, error) {
-	id, tag := Classify(t)
-	if id != Unbound || tag == 0 {
-		return id, nil
+	s, err := w.search(t)
+	if !s.isNew() || err != nil {
+		return s.id, err
 	}
-	hash := hashTerm(w.next.seed, tag, t).Hi & w.next.hashMask
-	id, others, err := w.next.find(tag, t, hash)
-	if id != Unbound || err != nil {
-		return id, err
+	return w.stage(t, &s)
+}
+
+// searched is what is known of a term after it has been looked for.
+type searched struct {
+	id     ID
+	tag    Tag // of a term that is not inline
+	hash   uint64
+	others []ID // with that hash, if it was not found
+}
+
+func (s *searched) isNew() bool { return s.id == Unbound && s.tag != 0 }
+
+func (w *Writer) search(t rdf.Term) (s searched, err error) {
+	if s.id, s.tag = Classify(t); s.isNew() {
+		s.hash = hashTerm(w.next.seed, s.tag, t).Hi & w.next.hashMask
+		s.id, s.others, err = w.next.find(s.tag, t, s.hash)
 	}
+	return s, err
+}
+
+// termsForAWorker is how many terms pay for starting a goroutine to look for them.
+const termsForAWorker = 64
+
+// Encode sets each of ids to that of a term. A new term is staged if add is set, and otherwise gives Unbound.
+// In a large store most searches read the disk, so up to a given number of goroutines share them.
+func (w *Writer) Encode(terms []rdf.Term, ids []ID, add bool, workers int) error {
+	found := make([]searched, len(terms))
+	workers = min(workers, len(terms)/termsForAWorker)
+	err := ranges.Share(len(terms), workers, func(from, to int) (err error) {
+		for i := from; i < to && err == nil; i++ {
+			found[i], err = w.search(terms[i])
+		}
+		return err
+	})
+	for i := 0; i < len(terms) && err == nil; i++ {
+		switch s := &found[i]; {
+		case !add || !s.isNew():
+			ids[i] = s.id
+		case w.withHash(s.hash) != nil: // it may have been staged since the search
+			ids[i], err = w.Intern(terms[i])
+		default:
+			ids[i], err = w.stage(terms[i], s)
+		}
+	}
+	return err
+}
+
+func (w *Writer) stage(t rdf.Term, found *searched) (ID, error) {
 	if err := checkSize(t); err != nil {
 		return Unbound, err
 	}
-	s := &w.next.sequences[tag]
-	id = tag.ID(s.len())
-	record := string(appendRecord(nil, tag, t))
+	s := &w.next.sequences[found.tag]
+	id := found.tag.ID(s.len())
+	record := string(appendRecord(nil, found.tag, t))
 	s.loose = append(s.loose, record)
 	w.bytes += bytesOfATerm + 2*int64(len(record)) // the record is in the commit's batch too
 
@@ -54,7 +99,7 @@ func (w *Writer) Intern(t rdf.Term) (ID, error) {
 	if w.hashes == nil {
 		w.hashes = map[uint64][]ID{}
 	}
-	w.hashes[hash] = append(others, id)
+	w.hashes[found.hash] = append(found.others, id)
 	return id, nil
 }
 

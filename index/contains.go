@@ -1,6 +1,7 @@
 package index
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/sluicedb/sluice/internal/storage/blocks"
@@ -33,6 +34,8 @@ func (s *Snapshot) contains(quad *blocks.Row) (bool, error) {
 	present, touched := t.present[*quad]
 	t.Unlock()
 	switch {
+	case !touched && slices.ContainsFunc(quad[:], func(id blocks.ID) bool { return id.IsStored() && !s.dict.Has(id) }):
+		return false, nil
 	case !touched:
 		return s.overlay.under.contains(quad)
 	case latest:

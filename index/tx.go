@@ -10,6 +10,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/base/ranges"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/rdf"
@@ -75,33 +76,49 @@ func (tx *Tx) locked(use func() error) error {
 
 // Stage adds quads, which must be valid, or removes them. After an error none of them is staged.
 func (tx *Tx) Stage(add bool, quads ...rdf.Quad) error {
+	const quadsAtOnce = 4096
 	return tx.locked(func() (err error) {
-		encode, pending := tx.terms.Lookup, tx.pending
-		if add {
-			encode = tx.terms.Intern
-		}
-		var row blocks.Row
-		var previous [4]rdf.Term
-		for _, q := range quads {
-			known := true
-			for i, t := range [...]rdf.Term{q.Subject, q.Predicate, q.Object, q.Graph} {
-				if t != previous[i] {
-					if row[i], err = encode(t); err != nil {
-						return err
-					}
-				}
-				previous[i], known = t, known && (row[i] != dictionary.Unbound || t.IsZero())
+		pending := tx.pending
+		for some := range slices.Chunk(quads, quadsAtOnce) {
+			if pending, err = tx.appendEncoded(pending, some, add); err == nil {
+				err = tx.fits(len(quads))
 			}
-			if known {
-				pending = append(pending, blocks.Change{Row: row, Added: add})
-			}
-			if err := tx.fits(len(quads)); err != nil {
+			if err != nil {
 				return err
 			}
 		}
 		tx.pending = pending
 		return nil
 	})
+}
+
+// appendEncoded appends the changes that add or remove some quads. A quad with an unknown term needs no removing.
+func (tx *Tx) appendEncoded(changes []blocks.Change, quads []rdf.Quad, add bool) ([]blocks.Change, error) {
+	terms, places := make([]rdf.Term, 1, 1+4*len(quads)), make([][4]int32, len(quads))
+	var place [4]int32 // where in terms those of the last quad are; the first is the zero term
+	for i, q := range quads {
+		for position, t := range [...]rdf.Term{q.Subject, q.Predicate, q.Object, q.Graph} {
+			if t != terms[place[position]] {
+				place[position], terms = int32(len(terms)), append(terms, t)
+			}
+		}
+		places[i] = place
+	}
+	ids := make([]dictionary.ID, len(terms))
+	if err := tx.terms.Encode(terms, ids, add, tx.from.Store().settings.Workers); err != nil {
+		return nil, err
+	}
+	for _, place := range places {
+		c, known := blocks.Change{Added: add}, true
+		for position, at := range place {
+			c.Row[position] = ids[at]
+			known = known && (ids[at] != dictionary.Unbound || terms[at].IsZero())
+		}
+		if known {
+			changes = append(changes, c)
+		}
+	}
+	return changes, nil
 }
 
 // StageIDs is [Tx.Stage] for quads whose IDs come from a snapshot of the transaction.
@@ -136,21 +153,31 @@ func (tx *Tx) fits(more int) error {
 func (tx *Tx) settle() error {
 	slices.SortStableFunc(tx.pending, func(a, b blocks.Change) int { return blocks.Compare(a.Row, b.Row) })
 	state := tx.from.derive(tx.overlay, tx.from.dict, tx.from.commit, tx.log)
-	settled := tx.log
-	for i := range tx.pending {
-		c := &tx.pending[i]
-		if i+1 < len(tx.pending) && tx.pending[i+1].Row == c.Row {
-			continue // the last word on a quad counts
+	const changesForAWorker = 64
+	pending, matters := tx.pending, make([]bool, len(tx.pending))
+	workers := min(tx.from.Store().settings.Workers, len(pending)/changesForAWorker)
+	err := ranges.Share(len(pending), workers, func(from, to int) error {
+		for i := from; i < to; i++ {
+			if i+1 < len(pending) && pending[i+1].Row == pending[i].Row {
+				continue // the last word on a quad counts
+			}
+			present, err := state.contains(&pending[i].Row)
+			if err != nil {
+				return err
+			}
+			matters[i] = present != pending[i].Added
 		}
-		present, err := state.contains(&c.Row)
-		if err != nil {
-			return err
-		}
-		if present != c.Added {
-			settled = append(settled, *c)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for i, c := range pending {
+		if matters[i] {
+			tx.log = append(tx.log, c)
 		}
 	}
-	tx.log, tx.pending = settled, tx.pending[:0]
+	tx.pending = pending[:0]
 	return nil
 }
 

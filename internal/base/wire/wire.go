@@ -14,6 +14,15 @@ func NewReader(data []byte) Reader { return Reader{data: data} }
 
 // Uint reads an unsigned varint.
 func (r *Reader) Uint() uint64 {
+	if len(r.data) > 0 && r.data[0] < 0x80 {
+		v := uint64(r.data[0])
+		r.data = r.data[1:]
+		return v
+	}
+	return r.longUint()
+}
+
+func (r *Reader) longUint() uint64 {
 	v, n := binary.Uvarint(r.data)
 	if n <= 0 {
 		r.Fail()
