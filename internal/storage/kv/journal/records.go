@@ -86,7 +86,8 @@ func (c chunk) hasLostSector(file []byte) bool {
 	return c.payload < end && isLost(c.payload)
 }
 
-// isCutShort reports whether the file ends inside the chunk. One that is whole, with a damaged length, only seems so.
+// isCutShort reports whether the file ends inside the chunk. One that is whole, with a damaged length or
+// type, only seems so.
 func (c chunk) isCutShort(file []byte) bool {
 	if c.at+leastHeader > len(file) {
 		return true
@@ -94,14 +95,20 @@ func (c chunk) isCutShort(file []byte) bool {
 	if !c.plausible || c.end <= len(file) {
 		return false
 	}
-	var crc uint32
-	for i := c.at + typeAt; i < len(file); i++ {
-		crc = crc32.Update(crc, castagnoli, file[i:i+1])
-		if masked(crc) == c.sum {
+	// fits reports whether the checksum is right for a chunk of some type that ends anywhere from one offset on.
+	fits := func(chunkType byte, from int) bool {
+		crc := crc32.Update(crc32.Checksum([]byte{chunkType}, castagnoli), castagnoli, file[c.at+leastHeader:from])
+		for ; masked(crc) != c.sum && from < len(file); from++ {
+			crc = crc32.Update(crc, castagnoli, file[from:from+1])
+		}
+		return masked(crc) == c.sum
+	}
+	for kind := range headerSizes {
+		if fits(byte(1+kind*positions+c.position), len(file)) {
 			return false
 		}
 	}
-	return true
+	return !fits(file[c.at+typeAt], c.at+leastHeader)
 }
 
 func allZero(p []byte) bool { return bytes.Count(p, []byte{0}) == len(p) }

@@ -57,6 +57,10 @@ func (s *store) ingest(paths []string) error {
 	if err := s.room.ForFlush(); err != nil {
 		return err
 	}
+	// Ingest would flush too, but while commits wait.
+	if err := s.db.Flush(); err != nil {
+		return err
+	}
 	// Ingested files bypass the log, and must not survive a crash that the writes before them do not.
 	s.applying.Lock()
 	defer s.applying.Unlock()

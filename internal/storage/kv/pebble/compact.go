@@ -100,7 +100,7 @@ func (s *store) Activity() (running, due bool) {
 		return false, false // Pebble only tries again and again
 	}
 	metrics := s.db.Metrics()
-	for _, level := range metrics.Levels {
+	for _, level := range metrics.Levels[:len(metrics.Levels)-1] { // the last has a score, but nowhere to go
 		due = due || level.Score >= 1
 	}
 	return metrics.Flush.NumInProgress+metrics.Compact.NumInProgress > 0, due

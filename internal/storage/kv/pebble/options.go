@@ -20,8 +20,8 @@ func newOptions(f failure) *pebble.Options {
 		MemTableStopWritesThreshold: 4,
 		MaxManifestFileSize:         upkeep.ManifestBytes,
 		LBaseMaxBytes:               upkeep.BaseLevelBytes,
-		L0CompactionThreshold:       8, // Pebble begins at half as many tables that overlap
-		L0CompactionFileThreshold:   16,
+		L0CompactionThreshold:       2 * upkeep.FlushedTables, // Pebble begins at half of it
+		L0CompactionFileThreshold:   2 * upkeep.FlushedTables,
 		Cleaner:                     cleaner{},
 		Logger:                      logger{f},
 		EventListener: &pebble.EventListener{

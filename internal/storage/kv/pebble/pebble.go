@@ -97,7 +97,7 @@ func (s *store) prepareReader(disk vfs.FS) (err error) {
 	if s.pinned, err = pin(disk, s.dir); err != nil {
 		return err
 	}
-	s.options.FS = s.pinned
+	s.options.FS = pace(s.pinned)
 	extents, err := examine(s.pinned, s.dir)
 	for _, e := range extents {
 		s.pinned.shorten(e.Name, e.Length)
@@ -120,7 +120,7 @@ func (s *store) prepareWriter(disk vfs.FS, create bool) (err error) {
 	if s.lock, err = pebble.LockDirectory(s.dir, s.guarded); err != nil {
 		return err
 	}
-	s.options.FS, s.options.Lock = s.guarded, s.lock
+	s.options.FS, s.options.Lock = pace(s.guarded), s.lock
 	return restoreJournals(disk, s.dir, create)
 }
 

@@ -51,9 +51,10 @@ func (s *store) awaitBackend(ctx context.Context) {
 		if running {
 			idle = 0
 		}
-		if !running && !due || !pause(ctx, pollTime) {
+		if !running && !due || ctx.Err() != nil {
 			return
 		}
+		time.Sleep(pollTime)
 	}
 }
 

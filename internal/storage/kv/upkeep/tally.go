@@ -83,7 +83,7 @@ func (b *bulk) Commit() error {
 			b.store.logged.Add(t.count.written)
 		}
 	}
-	b.store.rouse()
+	signal(b.store.wake)
 	return nil
 }
 

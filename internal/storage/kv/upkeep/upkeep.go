@@ -43,6 +43,8 @@ const (
 	// BaseLevelBytes bounds the level that flushed tables are merged into. They span all keys, so each such merge
 	// rewrites the whole level.
 	BaseLevelBytes = 4 << 20
+	// FlushedTables is how many of them wait for that merge.
+	FlushedTables = 8
 	// TableBytes is the size at which a compaction ends a table, in the upper levels. Lower ones have larger tables.
 	TableBytes = 32 << 20
 	// ManifestBytes is the size at which a manifest is begun anew, since opening replays it too.
@@ -52,8 +54,9 @@ const (
 const (
 	// longLogBytes is a few hundred small commits, which take as long to replay as a store takes to open.
 	longLogBytes = 64 << 10
-	// restTime is the least time between two rounds of background work.
-	restTime = time.Second
+	// restTime is the time that background work waits for more to do, unless the log reaches manyBatches meanwhile.
+	restTime    = time.Second
+	manyBatches = 2000
 )
 
 type store struct {
@@ -65,17 +68,18 @@ type store struct {
 
 	garbage *garbage
 	logged  atomic.Int64 // bytes, since the last Flush
+	batches atomic.Int64 // likewise
 	changed atomic.Int64 // bytes that this process has written or deleted
 
 	merging     sync.Mutex
-	interrupted atomic.Bool // whether Close ended a Merge
-	wake        chan struct{}
+	interrupted atomic.Bool   // whether Close ended a Merge
+	wake, urge  chan struct{} // start background work, and end its rest
 	worker      sync.WaitGroup
 }
 
 // Keep returns the store that looks after a writer's back end, whose folder is dir.
 func Keep(backend Backend, dir string) kv.Store {
-	s := &store{Backend: backend, garbage: readGarbage(dir), wake: make(chan struct{}, 1)}
+	s := &store{Backend: backend, garbage: readGarbage(dir), wake: make(chan struct{}, 1), urge: make(chan struct{}, 1)}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	s.worker.Go(s.work)
 	return s
@@ -89,7 +93,10 @@ func (s *store) Apply(b *kv.Batch, durable bool) error {
 	}
 	s.note(&count)
 	if s.logged.Add(count.written) >= longLogBytes {
-		s.rouse()
+		signal(s.wake)
+	}
+	if s.batches.Add(1)%manyBatches == 0 {
+		signal(s.urge)
 	}
 	return nil
 }
@@ -99,9 +106,9 @@ func (s *store) note(count *tally) {
 	s.changed.Add(count.written + s.garbage.add(count.deleted))
 }
 
-func (s *store) rouse() {
+func signal(c chan<- struct{}) {
 	select {
-	case s.wake <- struct{}{}:
+	case c <- struct{}{}:
 	default:
 	}
 }
@@ -114,7 +121,10 @@ func (s *store) work() {
 		case <-s.life.Done():
 			return
 		}
-		if !pause(s.life, restTime) {
+		select {
+		case <-time.After(restTime):
+		case <-s.urge:
+		case <-s.life.Done():
 			return
 		}
 		s.flushLongLog()
@@ -123,21 +133,10 @@ func (s *store) work() {
 	}
 }
 
-// pause reports whether ctx outlasted the time.
-func pause(ctx context.Context, d time.Duration) bool {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
-	select {
-	case <-timer.C:
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
-
 func (s *store) flushLongLog() {
 	if logged := s.logged.Load(); logged >= longLogBytes && s.Flush() == nil {
 		s.logged.Add(-logged)
+		s.batches.Store(0)
 	}
 }
 
