@@ -3,6 +3,7 @@ package dictionary
 import (
 	"encoding/binary"
 	"errors"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -49,6 +50,9 @@ func (s *sequence) addPages(n int) {
 	}
 }
 
+// maxTerms is more terms than one tag can have. On a 32-bit target it is what an int can count.
+const maxTerms = min(1<<40, math.MaxInt)
+
 // Open opens the dictionary in store that state describes. It is empty if state is nil.
 func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
 	d := &Dictionary{shared: &shared{kv: store, cache: c, seed: rand.Uint64(), hashMask: ^uint64(0)}}
@@ -59,7 +63,7 @@ func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
 	r := wire.NewReader(state)
 	d.seed = r.Uint()
 	for tag := Tag(1); tag < storedTags; tag++ {
-		s, count := &d.sequences[tag], uint64(r.Count(1<<40))
+		s, count := &d.sequences[tag], uint64(r.Count(maxTerms))
 		if pages := count >> pageBits; pages > 0 { // a damaged count must not get to size an allocation
 			if err := d.getPage(tag, pages-1, func([]byte) error { return nil }); err != nil {
 				return nil, err

@@ -15,7 +15,7 @@ func Salvage(store kv.Reader, state []byte, use func(ID, rdf.Term) error) (lost 
 	counts := wire.NewReader(state)
 	counts.Uint() // the seed
 	for tag := Tag(1); tag < storedTags; tag++ {
-		count, err := highestCount(store, tag, uint64(counts.Count(1<<40)))
+		count, err := highestCount(store, tag, uint64(counts.Count(maxTerms)))
 		if err != nil {
 			return 0, err
 		}

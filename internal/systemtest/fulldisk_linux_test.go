@@ -58,7 +58,7 @@ func (d smallDisk) path(name string) string { return filepath.Join(string(d), na
 func (d smallDisk) freeBytes(t *testing.T) int64 {
 	var disk syscall.Statfs_t
 	require.NoError(t, syscall.Statfs(string(d), &disk))
-	return int64(disk.Bavail) * disk.Bsize
+	return int64(disk.Bavail * uint64(disk.Bsize))
 }
 
 // fill leaves so many bytes free, until the function that it returns is called. A back end writes and deletes files
