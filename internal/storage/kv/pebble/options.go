@@ -42,6 +42,7 @@ func newOptions(f failure) *pebble.Options {
 		o.TargetFileSizes[level] = upkeep.TableBytes << min(max(level-2, 0), 2)
 	}
 	o.FlushSplitBytes = 64 << 20
+	o.Experimental.ReadSamplingMultiplier = -1 // or scans would start compactions, which may be far larger than any change
 	// This keeps ingestion in the manifest alone, where pin looks for it.
 	o.Experimental.DisableIngestAsFlushable = func() bool { return true }
 	o.EnsureDefaults()

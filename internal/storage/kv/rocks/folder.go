@@ -99,12 +99,17 @@ func (s *store) openEdition(e edition) (db *grocksdb.DB, remove func(), err erro
 		return nil, nil, err
 	}
 	tables := len(tablesIn(s.dir))
-	if kv.CanPin(tables) {
-		s.general.db.SetMaxOpenFiles(-1)
-		// Opening a table reads its index and its filter.
-		s.general.db.SetMaxFileOpeningThreads(min(1+tables/tablesPerThread, runtime.GOMAXPROCS(0)))
-	} else {
+	if !kv.CanPin(tables) {
 		s.general.db.SetMaxOpenFiles(kv.OpenTables())
+		return s.openWithin(extents)
 	}
-	return s.openWithin(extents)
+	s.general.db.SetMaxOpenFiles(-1)
+	// Opening a table reads its index and its filter.
+	s.general.db.SetMaxFileOpeningThreads(min(1+tables/tablesPerThread, runtime.GOMAXPROCS(0)))
+	db, remove, err = s.openWithin(extents)
+	if err != nil {
+		return nil, nil, err
+	}
+	remove() // at once, so that a reader that is killed leaves nothing behind
+	return db, func() {}, nil
 }

@@ -47,10 +47,11 @@ func newOptions(cache *grocksdb.Cache, compression grocksdb.CompressionType) opt
 	db.SetStatsDumpPeriodSec(0)
 	// The default mode drops everything after a damaged record in silence.
 	db.SetWALRecoveryMode(grocksdb.TolerateCorruptedTailRecordsRecovery)
-	// By default every table names the host that wrote it. Only a string can set this.
-	if unnamed, err := grocksdb.GetOptionsFromString(db, "db_host_id="); err == nil {
+	// By default every table names the host that wrote it, and one that is 30 days old is merged down to the last
+	// level, however much that rewrites. Only a string can set these.
+	if changed, err := grocksdb.GetOptionsFromString(db, "db_host_id=;ttl=0"); err == nil {
 		db.Destroy()
-		db = unnamed
+		db = changed
 	}
 	return options{db, table}
 }
