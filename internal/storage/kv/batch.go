@@ -28,6 +28,15 @@ func (b *Batch) Delete(key []byte) error {
 	return nil
 }
 
+// Bytes returns a bound on the size of the batch in a log.
+func (b *Batch) Bytes() (size int64) {
+	const framing = 16
+	for _, c := range b.changes {
+		size += int64(len(c.key) + len(c.value) + framing)
+	}
+	return size
+}
+
 // Sort orders the changes by key, as a table of a [Bulk] needs them.
 func (b *Batch) Sort() {
 	slices.SortStableFunc(b.changes, func(x, y change) int { return bytes.Compare(x.key, y.key) })

@@ -32,10 +32,7 @@ func (r *Room) ForBatch(b *Batch) error {
 	if r == nil {
 		return nil
 	}
-	var size int64
-	for _, c := range b.changes {
-		size += int64(len(c.key) + len(c.value) + 16)
-	}
+	size := b.Bytes()
 	err := r.need(2 * size)
 	if err == nil {
 		r.logged.Add(size)

@@ -43,6 +43,16 @@ func (s *store) log(b *kv.Batch, durable bool) error {
 	return err
 }
 
+// primeMemtable makes a tiny write before a batch that needs more than a page, if the memtable is empty. After a full
+// disk, RocksDB begins a new log only if it has something to flush, and would otherwise resume with the failed one.
+func (s *store) primeMemtable(b *kv.Batch) error {
+	const pageBytes = 4 << 10
+	if b.Bytes() <= pageBytes || s.property("num-entries-active-mem-table") > 0 {
+		return nil
+	}
+	return s.log(harmlessBatch(), false)
+}
+
 type batchWriter struct{ batch *grocksdb.WriteBatch }
 
 func (w batchWriter) Put(key, value []byte) error { w.batch.Put(key, value); return nil }

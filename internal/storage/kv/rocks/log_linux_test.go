@@ -69,6 +69,7 @@ func TestALogThatMeetsAFullDiskEndsNoProcessAndResumes(t *testing.T) {
 	}
 
 	require.NoError(t, put(s, 1, 100))
+	require.NoError(t, s.Compact(nil, nil)) // so the first failure meets an empty memtable, and the second does not
 	overflow()
 	require.NoError(t, os.Remove(ballast))
 	require.Eventually(t, func() bool { return put(s, 2, 100) == nil }, time.Minute, 50*time.Millisecond)

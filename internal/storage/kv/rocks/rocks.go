@@ -130,6 +130,9 @@ func (s *store) Apply(b *kv.Batch, durable bool) error {
 		}
 		s.logging.Lock()
 		defer s.logging.Unlock()
+		if err := s.primeMemtable(b); err != nil {
+			return err
+		}
 		return s.log(b, durable)
 	})
 }

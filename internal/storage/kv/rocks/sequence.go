@@ -11,7 +11,12 @@ func (s *store) leaveSequenceZero() error {
 	if s.db.GetLatestSequenceNumber() > 0 {
 		return nil
 	}
-	var batch kv.Batch
+	return s.Apply(harmlessBatch(), true)
+}
+
+// harmlessBatch returns a change that changes nothing.
+func harmlessBatch() *kv.Batch {
+	batch := new(kv.Batch)
 	_ = batch.Delete([]byte{0}) // no key is in this space
-	return s.Apply(&batch, true)
+	return batch
 }
