@@ -166,9 +166,12 @@ func TestRepairTellsTheTruthAboutAnAgedStore(t *testing.T) {
 			options = append(options, smallPages)
 		}
 		db := testkit.OnDisk(t, dir, options...)
-		truth := contents{latest: 9 + r.Uint64N(12), states: map[uint64]testkit.QuadSet{0: {}}}
+		truth := contents{latest: 5 + r.Uint64N(12), states: map[uint64]testkit.QuadSet{0: {}}}
 		for n := uint64(1); n <= truth.latest; n++ {
-			require.NoError(t, errors.Join(ledgerWrite(ctx, db, n), ledgerTidy(ctx, db, n)))
+			require.NoError(t, ledgerWrite(ctx, db, n))
+			if r.IntN(6) == 0 { // which folds, and unlike Compact leaves the older tables
+				require.NoError(t, db.Prune(ctx, n-r.Uint64N(2)))
+			}
 			now, err := db.Snapshot()
 			require.NoError(t, err)
 			truth.commits, truth.states[n] = append(truth.commits, now.Commit()), testkit.QuadsOf(t, now)
