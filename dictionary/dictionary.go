@@ -16,7 +16,8 @@ import (
 )
 
 // Dictionary is the set of stored terms as of one commit. It is immutable and safe for concurrent use;
-// a [Writer] or a [Loader] makes the next one. Terms are never removed, so an ID keeps its meaning.
+// a [Writer] or a [Loader] makes the next one. Only a vacuum of a closed store removes terms, so an ID keeps
+// its meaning while the store is open.
 type Dictionary struct {
 	*shared
 	sequences [storedTags]sequence
