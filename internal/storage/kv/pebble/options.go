@@ -37,10 +37,10 @@ func newOptions(f failure) *pebble.Options {
 		L0StopWritesThreshold: 1 << 20,
 	}
 	o.Levels[0].FilterPolicy = bloom.FilterPolicy(10) // the other levels inherit it
-	for level := range o.TargetFileSizes {
-		// Few files, as a reader keeps all of them open. The levels are counted from 0, then the base level.
-		o.TargetFileSizes[level] = upkeep.TableBytes << min(max(level-2, 0), 2)
-	}
+	// The sizes are for level 0, the base level, and those below it. A new table may overlap ten times its size of the
+	// next level, so small ones at the top keep each merge short. Large ones below are few, and a reader keeps all open.
+	const usual = upkeep.TableBytes
+	o.TargetFileSizes = [...]int64{usual, usual / 4, usual / 4, usual, 2 * usual, 4 * usual, 4 * usual}
 	o.FlushSplitBytes = 64 << 20
 	o.Experimental.ReadSamplingMultiplier = -1 // or scans would start compactions, which may be far larger than any change
 	// This keeps ingestion in the manifest alone, where pin looks for it.

@@ -30,7 +30,7 @@ func newOptions(cache *grocksdb.Cache, compression grocksdb.CompressionType) opt
 	db.SetMaxBytesForLevelBase(upkeep.BaseLevelBytes)
 	db.SetTargetFileSizeBase(upkeep.TableBytes)
 	db.SetTargetFileSizeMultiplier(2)
-	db.SetMaxCompactionBytes(8 * upkeep.TableBytes) // also the most that a new table may overlap of the level below it
+	db.SetMaxCompactionBytes(3 * upkeep.TableBytes) // also the most that a new table may overlap of the level below it
 	db.SetLevel0FileNumCompactionTrigger(upkeep.FlushedTables)
 	// One load may put dozens of tables in level 0, which is no reason to hold back commits.
 	db.SetLevel0SlowdownWritesTrigger(64)

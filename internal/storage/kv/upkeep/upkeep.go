@@ -45,7 +45,7 @@ const (
 	BaseLevelBytes = 4 << 20
 	// FlushedTables is how many of them wait for that merge.
 	FlushedTables = 8
-	// TableBytes is the size at which a compaction ends a table, in the upper levels. Lower ones have larger tables.
+	// TableBytes is the usual size at which a compaction ends a table. The lowest levels of a large store have larger ones.
 	TableBytes = 32 << 20
 	// ManifestBytes is the size at which a manifest is begun anew, since opening replays it too.
 	ManifestBytes = 256 << 10
