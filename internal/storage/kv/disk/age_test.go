@@ -106,6 +106,32 @@ func TestSmallUpdatesNeitherPileUpNorRewriteTheStore(t *testing.T) {
 	}
 }
 
+func TestALoadUnderASnapshotIsHiddenFromItAndIsNotRewritten(t *testing.T) {
+	dir := t.TempDir()
+	var loaded []string
+	process(t, dir, func(store kv.Store) {
+		put(t, store, kv.SpaceBlock.Key(0, 150), 10, true)
+		var snapshots []kv.Snapshot
+		for i := range uint64(3) {
+			snapshot, err := store.Snapshot()
+			require.NoError(t, err)
+			snapshots = append(snapshots, snapshot)
+			load(t, store, 2, i*300, (i+1)*300)
+		}
+		loaded, _ = files(dir, "*.sst")
+		for i, snapshot := range snapshots {
+			require.Equal(t, max(1, 2*300*i), count(t, snapshot, kv.SpaceBlock))
+			found, err := snapshot.Get(kv.SpaceBlock.Key(1, 300), func([]byte) error { return nil })
+			require.NoError(t, err)
+			require.Equal(t, i == 2, found)
+			snapshot.Release()
+		}
+		time.Sleep(200 * time.Millisecond) // in which a rewrite would be done
+	})
+	tables, _ := files(dir, "*.sst")
+	require.Subset(t, tables, loaded[len(loaded)-4:])
+}
+
 func TestShortLivedProcessesGiveBackWhatTheyDelete(t *testing.T) {
 	const blocks, each = 2000, 100
 	dir := t.TempDir()

@@ -53,7 +53,7 @@ func (f file) Put(key, value []byte) error { return f.Set(key, value) }
 func (f file) Finish() error               { return f.Close() }
 func (f file) Abandon()                    { _ = f.Close() }
 
-func (s *store) ingest(paths []string) error {
+func (s *store) ingest(files []staging.Staged) error {
 	if err := s.room.ForFlush(); err != nil {
 		return err
 	}
@@ -69,5 +69,5 @@ func (s *store) ingest(paths []string) error {
 			return err
 		}
 	}
-	return s.db.Ingest(context.Background(), paths)
+	return s.db.Ingest(context.Background(), staging.Paths(files))
 }

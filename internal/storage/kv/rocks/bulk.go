@@ -58,19 +58,28 @@ func (f file) Finish() error {
 
 func (f file) Abandon() { f.Destroy() }
 
-func (s *store) ingest(paths []string) error {
+func (s *store) ingest(files []staging.Staged) error {
+	paths := staging.Paths(files)
 	if err := s.room.ForFlush(); err != nil {
 		return err
 	}
 	options := grocksdb.NewDefaultIngestExternalFileOptions()
 	defer options.Destroy()
+	options.SetSnapshotConsistency(false) // see hideFromSnapshots
 	if canLink(paths[0]) {
 		options.SetMoveFiles(true)
 	} else if err := s.room.ForCopies(paths); err != nil {
 		return err
 	}
 	// Ingested files bypass the log, and must not survive a crash that the writes before them do not.
-	return s.afterSync(func() error { return stopped(s.db.IngestExternalFile(paths, options)) })
+	return s.afterSync(func() error {
+		s.snapshotting.Lock()
+		defer s.snapshotting.Unlock()
+		if err := s.hideFromSnapshots(files); err != nil {
+			return err
+		}
+		return stopped(s.db.IngestExternalFile(paths, options))
+	})
 }
 
 // canLink reports whether the file system has hard links. RocksDB moves a file by one, and copies it instead

@@ -69,9 +69,10 @@ func (s *store) Tables() (tables []upkeep.Table) {
 	return tables
 }
 
+// Activity leaves out the compactions by which RocksDB only clears sequence numbers, which may take in the whole store.
 func (s *store) Activity() (running, due bool) {
-	due = s.property("num-immutable-mem-table")+s.property("compaction-pending") > 0
-	running = s.property("num-running-flushes")+s.property("num-running-compactions") > 0
+	due = s.property("num-immutable-mem-table")+s.property("estimate-pending-compaction-bytes") > 0
+	running = due && s.property("num-running-flushes")+s.property("num-running-compactions") > 0
 	// RocksDB counts a compaction as running while it waits to try it again.
 	return running && s.property("background-errors") == 0, due
 }

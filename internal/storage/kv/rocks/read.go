@@ -4,10 +4,12 @@ package rocks
 
 import (
 	"bytes"
+	"sync/atomic"
 
 	"github.com/linxGnu/grocksdb"
 
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/kv/staging"
 )
 
 type reader struct {
@@ -49,12 +51,15 @@ func (r reader) Scan(from, to []byte, use func(key, value []byte) error) error {
 
 type snapshot struct {
 	reader
-	native *grocksdb.Snapshot // nil in a read-only store, which never changes
+	native *grocksdb.Snapshot               // nil in a read-only store, which never changes
+	hidden atomic.Pointer[[]staging.Staged] // the ranges of files that were ingested later
 }
 
 func (s *store) Snapshot() (kv.Snapshot, error) {
 	snap := new(snapshot)
 	return snap, s.call(func() error {
+		s.snapshotting.Lock()
+		defer s.snapshotting.Unlock()
 		snap.reader = reader{s, grocksdb.NewDefaultReadOptions()}
 		snap.options.SetFillCache(false) // snapshots read blocks, which are cached decoded
 		if !s.readOnly {

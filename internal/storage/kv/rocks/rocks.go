@@ -36,6 +36,8 @@ type store struct {
 	unsynced bool                  // whether the log may have a record that is not on the disk
 	failure  atomic.Pointer[error] // the last one of a log
 
+	snapshotting sync.Mutex // held while a snapshot is taken, and across an ingestion
+
 	mu   sync.Mutex
 	open map[handle]struct{}
 }

@@ -34,6 +34,20 @@ type File interface {
 	Abandon()
 }
 
+// Staged is a finished file, with its least and its greatest key.
+type Staged struct {
+	Path        string
+	First, Last []byte
+}
+
+// Paths returns the paths of some files.
+func Paths(files []Staged) (paths []string) {
+	for _, file := range files {
+		paths = append(paths, file.Path)
+	}
+	return paths
+}
+
 // Backend is what a Bulk needs of its store.
 type Backend struct {
 	Store kv.Store
@@ -42,7 +56,7 @@ type Backend struct {
 	Enter  func() error
 	Leave  func(outcome error) error
 	Create func(path string, compress bool) (File, error)
-	Ingest func(paths []string) error
+	Ingest func([]Staged) error
 	// Release calls [Bulk.Free], unless closing the store does.
 	Release func(*Bulk)
 	// MaxFileBytes bounds what a compaction rewrites to drop a few keys.
@@ -56,7 +70,8 @@ type Bulk struct {
 
 	mu     sync.Mutex
 	tables []*table
-	files  []string
+	begun  int // files
+	files  []Staged
 }
 
 // New starts a Bulk for the store in the folder dir.
@@ -81,9 +96,14 @@ func (b *Bulk) Table(compress bool) kv.Writer {
 func (b *Bulk) newPath() string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	path := filepath.Join(b.dir, strconv.Itoa(len(b.files))+".sst")
-	b.files = append(b.files, path)
-	return path
+	b.begun++
+	return filepath.Join(b.dir, strconv.Itoa(b.begun)+".sst")
+}
+
+func (b *Bulk) add(file Staged) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.files = append(b.files, file)
 }
 
 // Commit implements [kv.Bulk].

@@ -1,6 +1,10 @@
 package staging
 
-import "github.com/sluicedb/sluice/internal/storage/kv"
+import (
+	"bytes"
+
+	"github.com/sluicedb/sluice/internal/storage/kv"
+)
 
 // A table is a series of files. A file is created for its first key, as a back end refuses empty ones.
 type table struct {
@@ -9,7 +13,8 @@ type table struct {
 	first    []byte    // its least key; nil while it has none
 	waiting  *kv.Batch // nil once the table has left memory
 	file     File
-	size     int // of waiting, or of file
+	staged   Staged // what file will be
+	size     int    // of waiting, or of file
 }
 
 func (t *table) Put(key, value []byte) error {
@@ -58,10 +63,12 @@ func (t *table) add(key, value []byte, deleted bool) error {
 
 func (t *table) addToFile(key, value []byte, deleted bool) (err error) {
 	if t.file == nil {
-		if t.file, err = t.bulk.backend.Create(t.bulk.newPath(), t.compress); err != nil {
+		t.staged = Staged{Path: t.bulk.newPath(), First: bytes.Clone(key)}
+		if t.file, err = t.bulk.backend.Create(t.staged.Path, t.compress); err != nil {
 			return err
 		}
 	}
+	t.staged.Last = append(t.staged.Last[:0], key...)
 	if deleted {
 		err = t.file.Delete(key)
 	} else {
@@ -80,5 +87,6 @@ func (t *table) finishFile() error {
 		return nil
 	}
 	t.file, t.size = nil, 0
+	t.bulk.add(t.staged)
 	return file.Finish()
 }
