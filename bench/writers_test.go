@@ -5,10 +5,12 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -35,16 +37,37 @@ func commitEach(b *testing.B, db *sluice.DB, writers int, next *atomic.Int64, en
 	next.Store(end)
 }
 
+// slowSync is a back end whose durable writes take longer.
+type slowSync struct {
+	kv.Store
+	delay time.Duration
+}
+
+func (s slowSync) Apply(b *kv.Batch, durable bool) error {
+	if durable {
+		time.Sleep(s.delay)
+	}
+	return s.Store.Apply(b, durable)
+}
+
 // BenchmarkWriters takes turns between one writer and sixteen, which make durable commits of one triple each.
+// The gain depends on how long a sync takes, so it also runs with a millisecond added to each.
 func BenchmarkWriters(b *testing.B) {
-	const rounds, commits = 15, 2000
-	db := testkit.OnDisk(b, b.TempDir())
+	b.Run("this-disk", func(b *testing.B) { oneAndSixteen(b, 2000, testkit.OnDisk(b, b.TempDir())) })
+	b.Run("slower-disk", func(b *testing.B) {
+		slower := testkit.WrapKV(func(backend kv.Store) kv.Store { return slowSync{backend, time.Millisecond} })
+		oneAndSixteen(b, 320, testkit.OnDisk(b, b.TempDir(), slower))
+	})
+}
+
+func oneAndSixteen(b *testing.B, commits int64, db *sluice.DB) {
+	const rounds = 15
 	var next atomic.Int64
 	var rates [2][]float64
 	for range rounds {
 		for i, writers := range []int{1, 16} {
 			micros := timed(func() { commitEach(b, db, writers, &next, next.Load()+commits) })
-			rates[i] = append(rates[i], commits/micros*1e6)
+			rates[i] = append(rates[i], float64(commits)/micros*1e6)
 		}
 	}
 	b.ReportMetric(0, "ns/op")

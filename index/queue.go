@@ -2,8 +2,10 @@ package index
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/base/fault"
@@ -20,7 +22,8 @@ import (
 // If a write fails, so do the commits that were queued after it, and a transaction that is still building on them.
 // The next writer starts again from the last commit that was written.
 type commitQueue struct {
-	syncing turn // held while a group is written
+	syncing turn         // held while a group is written
+	writers atomic.Int32 // the transactions that have been asked for and have not returned
 	terms   unwrittenTerms
 	recent  recentCommits // belongs to the writer
 
@@ -108,6 +111,7 @@ func (s *Store) await(ctx context.Context, g *group) error {
 		return g.err
 	case s.commits.syncing <- struct{}{}:
 	}
+	s.letOthersJoin(g)
 	written := s.write(g)
 	if written != nil {
 		defer written.Release()
@@ -117,6 +121,21 @@ func (s *Store) await(ctx context.Context, g *group) error {
 		written.keepClassesCurrent(ctx)
 	}
 	return g.err
+}
+
+// letOthersJoin yields to the other writers while a group has fewer than half of them, so that one half stages its commits
+// while the other is written. They may be waiting for this very processor, which a short write does not give up.
+func (s *Store) letOthersJoin(g *group) {
+	const mostYields = 8
+	for range mostYields {
+		s.mu.Lock()
+		isSmall := s.commits.open == g && 2*len(g.batches) < int(s.commits.writers.Load())
+		s.mu.Unlock()
+		if !isSmall {
+			return
+		}
+		runtime.Gosched()
+	}
 }
 
 // write writes a group unless that has been done, and gives back the turn to sync. If the group has now become the latest
@@ -140,6 +159,9 @@ func (s *Store) write(g *group) *Snapshot {
 		_ = other.Replay(batch)
 	}
 	putManifest(batch, manifestLatest, g.commit.T, g.dict.State())
+	if len(g.batches) > 1 {
+		batch.Sort() // a back end inserts neighbouring keys faster in order
+	}
 	if g.err = s.kv.Apply(batch, !s.settings.NoSync); g.err != nil {
 		s.abandonQueue(g.err)
 		return nil

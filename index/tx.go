@@ -39,6 +39,8 @@ func (s *Store) Transact(ctx context.Context, stage func(context.Context, *Tx) e
 	if err := s.waitForFold(ctx); err != nil {
 		return c, err
 	}
+	s.commits.writers.Add(1)
+	defer s.commits.writers.Add(-1)
 	var last *group
 	err = s.exclusively(ctx, func(ctx context.Context) error {
 		from, before, err := s.beginWrite()

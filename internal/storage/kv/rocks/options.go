@@ -48,8 +48,9 @@ func newOptions(cache *grocksdb.Cache, compression grocksdb.CompressionType) opt
 	// The default mode drops everything after a damaged record in silence.
 	db.SetWALRecoveryMode(grocksdb.TolerateCorruptedTailRecordsRecovery)
 	// By default every table names the host that wrote it, and one that is 30 days old is merged down to the last
-	// level, however much that rewrites. Only a string can set these.
-	if changed, err := grocksdb.GetOptionsFromString(db, "db_host_id=;ttl=0"); err == nil {
+	// level, however much that rewrites. A filter spares each new term a search of the memtable.
+	// Only a string can set these.
+	if changed, err := grocksdb.GetOptionsFromString(db, "db_host_id=;ttl=0;memtable_whole_key_filtering=true;memtable_prefix_bloom_size_ratio=0.02"); err == nil {
 		db.Destroy()
 		db = changed
 	}
