@@ -31,7 +31,9 @@ var rewriteNames = map[string]tuning.Rewrite{
 	"keys": tuning.PassKeys, "conditions": tuning.ConditionJoins, "choices": tuning.SplitChoices,
 	"expressions": tuning.EarlyExpressions, "split": tuning.SplitAggregates, "aggregates": tuning.EarlyAggregates,
 	"streaming": tuning.StreamGroups, "reach": tuning.SharedReach, "memo": tuning.Memoize,
-	"normalize": tuning.NormalizeConditions, "paths": tuning.StartPaths,
+	"normalize": tuning.NormalizeConditions, "paths": tuning.StartPaths, "terms": tuning.EqualTerms,
+	"tables": tuning.BoundByTables, "cross": tuning.CrossSmallTables, "counts": tuning.CountMatches,
+	"values": tuning.InlineValues, "trim": tuning.TrimExists,
 }
 
 // eachQuery runs a benchmark for each query file, on the store.

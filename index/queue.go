@@ -2,6 +2,7 @@ package index
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"slices"
 	"sync"
@@ -43,6 +44,8 @@ type group struct {
 	done chan struct{}
 	err  error // set before done is closed
 }
+
+var errUnfinishedWrite = errors.New("the write of this commit ended in a panic")
 
 // beginWrite returns the state to build on, which must be released, and the group that has yet to write it, or nil.
 // The caller is the writer.
@@ -152,7 +155,13 @@ func (s *Store) write(g *group) *Snapshot {
 	if !isOpen {
 		return nil
 	}
-	defer close(g.done)
+	g.err = errUnfinishedWrite // unless the back end returns
+	defer func() {
+		if g.err != nil {
+			s.abandonQueue(g.err)
+		}
+		close(g.done)
+	}()
 
 	batch := g.batches[0]
 	for _, other := range g.batches[1:] {
@@ -163,7 +172,6 @@ func (s *Store) write(g *group) *Snapshot {
 		batch.Sort() // a back end inserts neighbouring keys faster in order
 	}
 	if g.err = s.kv.Apply(batch, !s.settings.NoSync); g.err != nil {
-		s.abandonQueue(g.err)
 		return nil
 	}
 	q.terms.remove(batch, g.commit.T)

@@ -14,9 +14,6 @@ import (
 // MaxRows is the most rows that a block can hold. They are cut to hold half as many.
 const MaxRows = 2048
 
-// maxViewRows is the most rows in a block of a view, which may merge several stored blocks.
-const maxViewRows = MaxMerged * (MaxRows + 1)
-
 // blockOverhead is the memory of a block beside its columns.
 const blockOverhead = int(unsafe.Sizeof(Block{}))
 

@@ -6,7 +6,8 @@ import (
 	"github.com/sluicedb/sluice/internal/storage/cache"
 )
 
-// MaxMerged is the most stored runs that may go into one view by merging, which bounds the size of its blocks.
+// MaxMerged is the most stored runs that may go into one view by merging, which keeps the rows of one of its
+// blocks countable in 16 bits.
 const MaxMerged = 16
 
 // aboveAll is a row that sorts after every row.

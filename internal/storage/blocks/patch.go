@@ -135,7 +135,7 @@ func (f *ref) after(changes []Change) *ref {
 	if f.number != 0 {
 		return &ref{base: f, flips: rows}
 	}
-	rows = flip(nil, f.flips, rows)
+	rows = flip(f.flips, rows)
 	if len(rows) == 0 && f.base != nil {
 		return f.base
 	}

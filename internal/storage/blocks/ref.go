@@ -65,7 +65,7 @@ func (r *Run) partsOf(f *ref, keep bool) (b *Block, flips []Row, err error) {
 		if len(flips) == 0 {
 			return b, f.flips, err
 		}
-		return b, flip(nil, flips, f.flips), err
+		return b, flip(flips, f.flips), err
 	}
 	if b, err = r.read(f.number); err != nil {
 		return nil, nil, err
@@ -151,9 +151,9 @@ func appendFlipped(dst []Row, b *Block, flips []Row) []Row {
 	return s.appendRows(dst, b, width, next, b.Len)
 }
 
-// flip appends the rows that are in just one of two sorted lists.
-func flip(dst, rows, flips []Row) []Row {
-	dst = slices.Grow(dst, len(rows)+len(flips))
+// flip returns the rows that are in just one of two sorted lists.
+func flip(rows, flips []Row) []Row {
+	dst := make([]Row, 0, len(rows)+len(flips))
 	for i := range flips {
 		n := 0
 		for n < len(rows) && rows[n].Less(&flips[i]) {

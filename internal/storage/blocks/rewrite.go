@@ -84,7 +84,8 @@ func (w *rewriter) page(p *page, limit *Row) error {
 	if err != nil {
 		return err
 	}
-	if untouched && len(p.patched) == 0 && w.old.Summarized() && !(w.unbuffers && p.buffered) {
+	needsWork := len(p.patched) > 0 || !w.old.Summarized() || w.unbuffers && p.buffered
+	if untouched && !needsWork {
 		if err := cmp.Or(w.flush(), w.endPage()); err != nil {
 			return err
 		}
@@ -191,7 +192,7 @@ func (w *rewriter) withBuffered(f *ref, more []Row) (flips []Row, err error) {
 		w.buffered[f.buffered.number] = buffer
 	}
 	flips, err = w.old.flipsIn(buffer, f.buffered)
-	return flip(nil, flips, more), err
+	return flip(flips, more), err
 }
 
 // keep adds a stored ref. A block of quads that has no stored summary is read, to give it one and the best bound

@@ -44,7 +44,7 @@ func (l *largeRun) patched(t *testing.T, flips []Row) *Run {
 	for i, row := range flips {
 		changes[i] = Change{row, !has(l.rows, row)}
 	}
-	l.rows = flip(nil, l.rows, flips)
+	l.rows = flip(l.rows, flips)
 	run, err := l.Patch(changes)
 	require.NoError(t, err)
 	return run
@@ -148,7 +148,7 @@ func TestFlipRemovesTheRowsThatAreThereAndAddsTheOthers(t *testing.T) {
 		flipped, err := run.Flip(t.Context(), streamOf(flips, 5), &batch)
 		require.NoError(t, err)
 		require.NoError(t, store.Apply(&batch, false))
-		requireRows(t, r, flipped.WithReader(store), flip(nil, rows, flips))
+		requireRows(t, r, flipped.WithReader(store), flip(rows, flips))
 	}
 }
 

@@ -183,7 +183,7 @@ func TestUnionGivesEachRowOnceAndParityTheOddOnes(t *testing.T) {
 			rows, size := randomSet(r, pick(r, 2, 3)), pick(r, 1, 3, 40)
 			rows = rows[r.IntN(len(rows)+1):]
 			want, streams = append(want, rows...), append(streams, streamOf(rows, size))
-			odd, again = flip(nil, odd, rows), append(again, streamOf(rows, size))
+			odd, again = flip(odd, rows), append(again, streamOf(rows, size))
 		}
 		require.NoError(t, Union(streams).Each(appendTo(&got)))
 		require.True(t, slices.Equal(sortedSet(want), got), "seed %d", seed)

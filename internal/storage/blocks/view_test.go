@@ -47,7 +47,7 @@ func storedQuads(t *testing.T, r *rand.Rand) (*Run, []Row) {
 		var err error
 		run, err = run.Patch(changes)
 		require.NoError(t, err)
-		model = flip(nil, model, rows)
+		model = flip(model, rows)
 	}
 	return run, model
 }
