@@ -50,20 +50,28 @@ func reportSmallAndLarge(b *testing.B, small, large float64) {
 	b.ReportMetric(large/small, "large/small")
 }
 
-// BenchmarkSizeOfCommitAndRead takes turns between the stores, commits one triple, and asks for those of its subject.
+// BenchmarkSizeOfCommitAndRead takes turns between the stores, commits one triple, and then reads.
 func BenchmarkSizeOfCommitAndRead(b *testing.B) {
-	const commits = 3000
-	dbs, quads := smallAndLarge(b, commits)
-	var times [2][]float64
-	for n := range commits {
-		for i, db := range dbs {
-			times[i] = append(times[i], timed(func() {
-				testkit.Change(b, db, quads[i][n:n+1], nil)
-				require.NoError(b, answer(db, "SELECT * { ?s ?p ?o }", sluice.Bind("s", quads[i][n].Subject), sluice.Bind("p", quads[i][n].Predicate)))
-			}))
-		}
+	for _, read := range []struct{ name, text string }{
+		{"that-triple", "ASK { ?s ?p ?o }"},
+		{"all-objects", "SELECT ?other { ?s ?p ?other }"},
+	} {
+		b.Run(read.name, func(b *testing.B) {
+			const commits = 3000
+			dbs, quads := smallAndLarge(b, commits)
+			var times [2][]float64
+			for n := range commits {
+				for i, db := range dbs {
+					q := quads[i][n]
+					times[i] = append(times[i], timed(func() {
+						testkit.Change(b, db, []rdf.Quad{q}, nil)
+						require.NoError(b, answer(db, read.text, sluice.Bind("s", q.Subject), sluice.Bind("p", q.Predicate), sluice.Bind("o", q.Object)))
+					}))
+				}
+			}
+			reportSmallAndLarge(b, median(times[0]), median(times[1]))
+		})
 	}
-	reportSmallAndLarge(b, median(times[0]), median(times[1]))
 }
 
 // BenchmarkSizeOfScatteredChanges commits two million triples to each store, a thousand at a time, and has them all folded.
