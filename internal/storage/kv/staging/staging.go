@@ -108,7 +108,9 @@ func (b *Bulk) add(file Staged) {
 
 // Commit implements [kv.Bulk].
 func (b *Bulk) Commit() error {
+	b.mu.Lock()
 	b.tables = slices.DeleteFunc(b.tables, func(t *table) bool { return t.first == nil })
+	b.mu.Unlock()
 	if !slices.ContainsFunc(b.tables, func(t *table) bool { return t.waiting == nil || t.size >= TinyBytes }) {
 		var all kv.Batch
 		for _, t := range b.tables {
@@ -156,8 +158,10 @@ func finishTogether(tables []*table) error {
 // Discard implements [kv.Bulk].
 func (b *Bulk) Discard() { b.backend.Release(b) }
 
-// Free abandons the files. No other call may be running.
+// Free abandons the files. Closing the store may call it while the Bulk is in use, but never between an Enter and its Leave.
 func (b *Bulk) Free() {
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	for _, t := range b.tables {
 		if t.file != nil {
 			t.file.Abandon()
