@@ -89,13 +89,9 @@ func TestATermIsOrderedAsOneJoinFromItsChange(t *testing.T) {
 	for _, term := range delta.Sum(chain, before, change, after) {
 		rows, p := run(t, term, after, change, before)
 		require.Len(t, rows, 1)
-		matches := 0
 		for n := p.Root; n != nil; n = n.Input {
 			require.Less(t, n.Rows, 10.0)
-			if _, ok := n.Op.(*plan.Match); ok {
-				matches++
-			}
+			require.IsNotType(t, &plan.HashJoin{}, n.Op, "each pattern is looked up")
 		}
-		require.Equal(t, len(chain), matches, "all patterns are in one chain")
 	}
 }

@@ -38,8 +38,16 @@ func (s *Source) Spread() (total index.Spread) {
 	}
 	n := float64(len(s.rows))
 	add(&total, index.Spread{Rows: n, Subjects: n, Objects: n})
+	// A store keeps these figures until its next fold, so they may be from a time when the predicate had a few triples.
+	if total.Rows > 0 && s.Count > staleGrowth*total.Rows {
+		growth := s.Count / total.Rows
+		return index.Spread{Rows: s.Count, Subjects: total.Subjects * growth, Objects: total.Objects * growth}
+	}
 	return total
 }
+
+// staleGrowth is how many times more matches than its spread has rows show that the spread is out of date.
+const staleGrowth = 2
 
 func add(total *index.Spread, more index.Spread) {
 	total.Rows += more.Rows
