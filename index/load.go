@@ -6,10 +6,10 @@ import (
 	"strconv"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/index/internal/sorter"
 	"github.com/sluicedb/sluice/internal/formats/ingest"
 	"github.com/sluicedb/sluice/internal/formats/prefixes"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/sorter"
 	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
 )

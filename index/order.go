@@ -1,8 +1,8 @@
 package index
 
 import (
-	"github.com/sluicedb/sluice/index/internal/sorter"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/sorter"
 )
 
 // The positions in a quad.

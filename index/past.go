@@ -8,11 +8,11 @@ import (
 	"sync"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/index/internal/sorter"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/base/scratch"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/sorter"
 	"github.com/sluicedb/sluice/pipeline"
 )
 

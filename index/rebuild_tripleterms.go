@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/index/internal/sorter"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/sorter"
 )
 
 // tripleTermRows gives use some triple terms in the order of their IDs, as rows of their index. It can be called again.

@@ -6,11 +6,11 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/index/internal/sorter"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/storage/kv/salvage"
+	"github.com/sluicedb/sluice/internal/storage/sorter"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
 )

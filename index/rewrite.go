@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/index/internal/sorter"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
+	"github.com/sluicedb/sluice/internal/storage/sorter"
 )
 
 // rewrite is the making of a new base from a snapshot, by a fold or a bulk load. Its owner holds the

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"sync"
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
@@ -19,6 +20,8 @@ type Snapshot struct {
 	present *Snapshot       // of a past state, the one whose dictionary it has
 	runs    [allOrders]atomic.Pointer[blocks.Run]
 	classes [families]atomic.Pointer[classes.Classes]
+
+	spreads *sync.Map // of a view whose quads are unlike those of its base; predicateKey to Spread
 
 	stagedPrefixes *prefixTable // of a transaction that has changed them
 }

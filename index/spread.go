@@ -1,6 +1,8 @@
 package index
 
 import (
+	"cmp"
+
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 )
@@ -32,7 +34,8 @@ func (s *Snapshot) TripleTermSpread(predicate dictionary.ID) (Spread, error) {
 
 func (s *Snapshot) spread(first Order, predicate dictionary.ID) (Spread, error) {
 	key := predicateKey{first, predicate}
-	if known, ok := s.base.spreads.Load(key); ok {
+	spreads := cmp.Or(s.spreads, &s.base.spreads)
+	if known, ok := spreads.Load(key); ok {
 		return known.(Spread), nil
 	}
 	bySubject, byObject, column := PSO, POS, 1
@@ -56,7 +59,7 @@ func (s *Snapshot) spread(first Order, predicate dictionary.ID) (Spread, error) 
 		spread.Rows = float64(span.Len())
 	}
 	if spread.Rows > 0 {
-		s.base.spreads.Store(key, spread)
+		spreads.Store(key, spread)
 	}
 	return spread, nil
 }
