@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/values/words"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -17,7 +18,7 @@ type Search struct {
 	Query      *Query // of Text; nil finds nothing
 	Limit      int    // of hits, or NoLimit
 	// Language is a tag in lower case, which may end with *, or NoLanguage. It is "" for any.
-	Language  Word
+	Language  words.Pattern
 	Graph     rdf.Term // the one graph to search, or the zero Term for the active graph
 	Highlight *Highlight
 }
@@ -46,7 +47,7 @@ func ReadArguments(arguments []rdf.Term) (s *Search, err error) {
 	if !isString(arguments[0]) {
 		return nil, fault.Invalid("%s, and %.200v is not a string", usage, arguments[0])
 	}
-	s.Text, s.Language = arguments[0].Value(), Word(strings.ToLower(arguments[0].Language()))
+	s.Text, s.Language = arguments[0].Value(), words.Pattern(strings.ToLower(arguments[0].Language()))
 	if s.Query, err = Parse(s.Text); err != nil {
 		return nil, err
 	}
@@ -82,7 +83,7 @@ func (s *Search) setOption(argument rdf.Term) (name string, ok bool) {
 	switch name {
 	case "lang":
 		if s.Language == "" { // the tag of the search string comes first, as in Jena
-			s.Language = Word(strings.ToLower(value))
+			s.Language = words.Pattern(strings.ToLower(value))
 		}
 		ok = ok && !strings.ContainsFunc(value, func(r rune) bool { return !strings.ContainsRune(inLanguage, r) })
 	case "graph":

@@ -47,7 +47,7 @@ func (h *Highlight) Mark(text string, q *Query) string {
 	for s.Reset(text); s.Next(); {
 		all = append(all, textWord{folded: string(s.Word), start: s.Start, end: s.End})
 	}
-	matches := func(w Word, t textWord) bool { return w.Matches(t.folded) }
+	matches := func(w words.Pattern, t textWord) bool { return w.Matches(t.folded) }
 	q.EachPhrase(func(phrase *Query, excluded bool) {
 		for rest, n := all, len(phrase.Words); !excluded && len(rest) >= n; rest = rest[1:] {
 			if slices.EqualFunc(phrase.Words, rest[:n], matches) {

@@ -2,13 +2,11 @@ package textquery
 
 import (
 	"fmt"
-	"path"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/values/words"
@@ -142,17 +140,6 @@ func TestPlain(t *testing.T) {
 	assert.Equal(t, `+"NOT" +"a\"b\\" +"c*"*`, Plain(` NOT a"b\ c* `, true, true))
 	assert.Equal(t, `"a" "b"`, Plain("a\nb", false, false))
 	assert.Equal(t, `""`, Plain(" ", true, true))
-}
-
-func TestWildcardsMatchAsInAShell(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		pattern := rapid.StringOfN(rapid.RuneFrom([]rune("abя*?")), 0, 6, -1).Draw(t, "pattern")
-		word := rapid.StringOfN(rapid.RuneFrom([]rune("abя")), 1, 6, -1).Draw(t, "word")
-		ascii := strings.NewReplacer("я", "c")
-		want, err := path.Match(ascii.Replace(pattern), ascii.Replace(word))
-		require.NoError(t, err)
-		require.Equal(t, want, Word(pattern).Matches(word))
-	})
 }
 
 func TestHighlight(t *testing.T) {

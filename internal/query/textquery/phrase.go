@@ -3,6 +3,8 @@ package textquery
 import (
 	"strings"
 	"unicode/utf8"
+
+	"github.com/sluicedb/sluice/internal/values/words"
 )
 
 // unsupported explains the characters to which Lucene gives a meaning that Sluice does not have.
@@ -64,7 +66,7 @@ func (p *parser) term() *Query {
 		switch cause := unsupported[c]; {
 		case cause != "" && (c != '/' || p.at == start):
 			p.fail(p.at, `%s (to search for the character, write \%c)`, cause, c)
-		case strings.IndexByte(wildcards, c) >= 0:
+		case c == '*' || c == '?':
 			phrase, text = p.appendPlain(phrase, string(text)), text[:0]
 			phrase.addWildcard(c)
 			p.at++
@@ -75,20 +77,20 @@ func (p *parser) term() *Query {
 	return p.phrase(start, p.appendPlain(phrase, string(text)).words)
 }
 
-func (p *parser) phrase(start int, words []Word) *Query {
-	p.words += len(words)
+func (p *parser) phrase(start int, patterns []words.Pattern) *Query {
+	p.words += len(patterns)
 	if p.words > maxWords {
 		p.fail(start, "a search can have %d words", maxWords)
 	}
-	if len(words) == 0 {
+	if len(patterns) == 0 {
 		return nil
 	}
-	return &Query{Words: words, Boost: 1}
+	return &Query{Words: patterns, Boost: 1}
 }
 
 // phraseBuilder joins the words of a term with the wildcards between them.
 type phraseBuilder struct {
-	words []Word
+	words []words.Pattern
 	open  bool // whether the last word ends with a wildcard, and nothing has followed
 }
 
@@ -97,7 +99,7 @@ func (b *phraseBuilder) addWildcard(c byte) {
 	if len(b.words) == 0 {
 		b.words = append(b.words, "")
 	}
-	b.words[len(b.words)-1] += Word(rune(c))
+	b.words[len(b.words)-1] += words.Pattern(rune(c))
 	b.open = true
 }
 
@@ -105,9 +107,9 @@ func (b *phraseBuilder) addWildcard(c byte) {
 func (p *parser) appendPlain(b phraseBuilder, text string) phraseBuilder {
 	for p.scanner.Reset(text); p.scanner.Next(); {
 		if b.open && p.scanner.Start == 0 {
-			b.words[len(b.words)-1] += Word(p.scanner.Word)
+			b.words[len(b.words)-1] += words.Pattern(p.scanner.Word)
 		} else {
-			b.words = append(b.words, Word(p.scanner.Word))
+			b.words = append(b.words, words.Pattern(p.scanner.Word))
 		}
 	}
 	b.open = false

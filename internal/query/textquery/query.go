@@ -5,59 +5,18 @@ package textquery
 
 import (
 	"strings"
-	"unicode/utf8"
+
+	"github.com/sluicedb/sluice/internal/values/words"
 )
 
 // Query is a search string or a part of one. It is a phrase if it has Words, and otherwise a combination.
 type Query struct {
 	// Words must follow each other in a text. Most phrases have one.
-	Words []Word
+	Words []words.Pattern
 	// A text matches a combination if it matches all of Must, none of Not, and, unless there is a Must, one of Should.
 	Must, Should, Not []*Query
 	// Boost multiplies the score.
 	Boost float64
-}
-
-// Word is a folded word, in which * stands for any characters and ? for one. No word of a text has either.
-type Word string
-
-const wildcards = "*?"
-
-// Prefix returns what all words that match w start with, and whether w matches only that.
-func (w Word) Prefix() (prefix string, exact bool) {
-	if i := strings.IndexAny(string(w), wildcards); i >= 0 {
-		return string(w[:i]), false
-	}
-	return string(w), true
-}
-
-// Matches reports whether w stands for a word of a text. After a mismatch it lets the last * take one more character,
-// and never needs to go back to an earlier one.
-func (w Word) Matches(word string) bool {
-	pattern := string(w)
-	var afterStar, untaken string
-	starred := false
-	for word != "" {
-		_, size := utf8.DecodeRuneInString(word)
-		switch {
-		case pattern == "*":
-			return true
-		case strings.HasPrefix(pattern, "*"):
-			pattern = pattern[1:]
-			afterStar, untaken, starred = pattern, word, true
-		case strings.HasPrefix(pattern, "?"):
-			pattern, word = pattern[1:], word[size:]
-		case strings.HasPrefix(pattern, word[:size]):
-			pattern, word = pattern[size:], word[size:]
-		case starred:
-			_, size = utf8.DecodeRuneInString(untaken)
-			untaken = untaken[size:]
-			pattern, word = afterStar, untaken
-		default:
-			return false
-		}
-	}
-	return strings.Trim(pattern, "*") == ""
 }
 
 // EachPhrase calls visit with every phrase of q, and tells it whether the phrase is under a NOT. q may be nil.

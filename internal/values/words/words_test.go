@@ -1,6 +1,7 @@
 package words
 
 import (
+	"path"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -72,4 +73,15 @@ func TestEquivalentSpellingsFoldAlike(t *testing.T) {
 		require.Equal(t, folded, string(f.append(nil, norm.NFD.String(string(r)))), "%U", r)
 		require.Equal(t, folded, string(f.append(nil, folded)), "%U", r)
 	}
+}
+
+func TestWildcardsMatchAsInAShell(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		pattern := rapid.StringOfN(rapid.RuneFrom([]rune("abя*?")), 0, 6, -1).Draw(t, "pattern")
+		word := rapid.StringOfN(rapid.RuneFrom([]rune("abя")), 1, 6, -1).Draw(t, "word")
+		ascii := strings.NewReplacer("я", "c")
+		want, err := path.Match(ascii.Replace(pattern), ascii.Replace(word))
+		require.NoError(t, err)
+		require.Equal(t, want, Pattern(pattern).Matches(word))
+	})
 }
