@@ -11,7 +11,7 @@ type Pattern string
 // Prefix returns what all words that match p start with, and whether p matches only that.
 func (p Pattern) Prefix() (prefix string, exact bool) {
 	if i := strings.IndexAny(string(p), "*?"); i >= 0 {
-		return string(w[:i]), false
+		return string(p[:i]), false
 	}
 	return string(p), true
 }
