@@ -34,6 +34,10 @@ type Stats struct {
 	DiskBytes  int64
 	CacheBytes int64
 
+	TextIndex bool  // whether it has a text index
+	TextTerms int64 // that the index has; the newest may not be among them yet
+	TextBytes int64 // of the index
+
 	BackgroundFailures int64 // how often background work has failed since the store was opened
 	BackgroundError    error // as [DB.BackgroundError] returns it
 }
@@ -44,6 +48,7 @@ func (db *DB) Stats() (Stats, error) {
 	return Stats{
 		Format: s.Format, Latest: Commit(s.Latest), Oldest: s.Oldest, Triples: s.Triples, Quads: s.Quads, Graphs: s.Graphs,
 		Terms: s.Terms, Blocks: s.Blocks, Overlay: s.Overlay, DiskBytes: s.DiskBytes, CacheBytes: s.Cached,
+		TextIndex: s.TextIndex, TextTerms: s.TextTerms, TextBytes: s.TextBytes,
 		BackgroundFailures: s.BackgroundFailures, BackgroundError: s.BackgroundError,
 	}, err
 }

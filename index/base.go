@@ -21,6 +21,7 @@ type base struct {
 	garbage atomic.Int64 // how many of its blocks the next base deleted
 	overlay overlay      // of the commits since
 	spreads sync.Map     // predicateKey to Spread
+	text    baseText
 
 	classesTurn turn
 	classes     [families]baseClasses

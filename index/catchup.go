@@ -27,6 +27,7 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 		}
 		defer s.writing.give()
 	}
+	defer s.unpinText()
 	now, err := s.Snapshot()
 	if err != nil {
 		return Commit{}, err
@@ -42,6 +43,9 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 	}
 	if err != nil {
 		return Commit{}, fmt.Errorf("%s: %w", s.dir, err)
+	}
+	if s.commits.behind {
+		s.text.changes.Add(1)
 	}
 	s.commits.behind = false
 	return now.commit, nil

@@ -15,7 +15,7 @@ func (s *Store) Check(ctx context.Context) error {
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
 	return s.withHistory(func(h *history) error {
-		return pipeline.Run(ctx, h.now.checkPermutations, h.now.Dictionary().Check, h.now.checkTripleTerms, h.checkCommits, h.now.checkClasses)
+		return pipeline.Run(ctx, h.now.checkPermutations, h.now.Dictionary().Check, h.now.checkTripleTerms, h.checkCommits, h.now.checkClasses, s.checkText)
 	})
 }
 

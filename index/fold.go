@@ -112,6 +112,9 @@ func (w *rewrite) fold(ctx context.Context, workers int) error {
 // and gives back the space that no snapshot needs.
 func (s *Store) Compact(ctx context.Context) error {
 	return s.exclusively(ctx, func(ctx context.Context) error {
+		if err := s.compactText(ctx); err != nil {
+			return err
+		}
 		if err := s.foldThoroughly(ctx); err != nil {
 			return err
 		}

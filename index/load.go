@@ -52,6 +52,9 @@ func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func
 		c, err = l.finish(ctx)
 		return err
 	}, s.rewriting, s.writing)
+	if err == nil {
+		s.keepTextIndexed(ctx, c)
+	}
 	return c, err
 }
 

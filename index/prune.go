@@ -78,6 +78,7 @@ func (s *Store) deleteRange(from, to []byte) error {
 // unpinDeleted makes the latest base let go of the keys that have been deleted since it was made.
 // The caller holds the turn to rewrite, so none of them is a block of that base.
 func (s *Store) unpinDeleted() error {
+	s.unpinText()
 	now, err := s.Snapshot()
 	if err != nil {
 		return err

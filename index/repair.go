@@ -41,7 +41,8 @@ func Repair(ctx context.Context, dir, newDir string, settings tuning.Store) (rep
 		defer os.RemoveAll(work)
 		source, err := r.gather(ctx, work)
 		if err == nil {
-			err = buildStore(partial, settings, func(out *rebuild) error { return r.copyTo(ctx, out) }, nil)
+			err = buildStore(partial, settings, func(out *rebuild) error { return r.copyTo(ctx, out) },
+				func(repaired *Store) error { return repaired.indexTextLike(ctx, r) })
 			err = errors.Join(err, source.Close())
 		}
 		if err != nil {
@@ -158,6 +159,7 @@ func readRoots(store kv.Reader) (map[string]root, error) {
 		}
 	}
 	_ = read(kv.SpacePrefixes.Key(0)) // a store need have none
+	_ = read(kv.SpaceTextRoot.Key(0))
 	for f := range families {
 		var err error
 		before := len(roots)

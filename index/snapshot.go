@@ -43,6 +43,7 @@ func (s *Snapshot) TryRetain() bool {
 func (s *Snapshot) Release() {
 	if b := s.base; b.users.Add(-1) == 0 {
 		b.reader.replace(nil)
+		b.text.release()
 		b.store.noteGarbage(b.garbage.Load())
 	}
 }

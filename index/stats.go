@@ -1,6 +1,7 @@
 package index
 
 import (
+	"cmp"
 	"io/fs"
 	"path/filepath"
 
@@ -20,14 +21,23 @@ type Stats struct {
 	Overlay           int
 	DiskBytes, Cached int64
 
+	TextIndex            bool
+	TextTerms, TextBytes int64
+
 	BackgroundFailures int64
 	BackgroundError    error
 }
 
 // BackgroundError returns why the store's background work last failed, or nil if it has succeeded since.
 func (s *Store) BackgroundError() error {
-	_, err := s.upkeep.status()
+	_, err := s.backgroundStatus()
 	return err
+}
+
+func (s *Store) backgroundStatus() (failures int64, last error) {
+	failures, last = s.upkeep.status()
+	ofText, lastOfText := s.text.upkeep.status()
+	return failures + ofText, cmp.Or(last, lastOfText)
 }
 
 // Stats describes the store as it is now.
@@ -38,7 +48,10 @@ func (s *Store) Stats() (stats Stats, err error) {
 			Format: int(s.format.Load()), Latest: now.commit, Oldest: h.oldest, Terms: now.dict.Len(), Overlay: len(now.log),
 			DiskBytes: s.diskBytes(), Cached: s.cache.Used(),
 		}
-		stats.BackgroundFailures, stats.BackgroundError = s.upkeep.status()
+		stats.BackgroundFailures, stats.BackgroundError = s.backgroundStatus()
+		if err := now.addTextStats(&stats); err != nil {
+			return err
+		}
 		if stats.Blocks, err = now.base.blocks(); err != nil {
 			return err
 		}

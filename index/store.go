@@ -46,6 +46,7 @@ type Store struct {
 	commits   commitQueue
 	pasts     pasts
 	values    valueindex.Keeper
+	text      textKeeper
 	format    atomic.Int32 // the version in the marker file
 	prefixes  atomic.Pointer[prefixTable]
 	raising   sync.Mutex // held while that is replaced
@@ -142,7 +143,7 @@ func start(dir string, backend kv.Store, isNew bool, settings tuning.Store) (s *
 		writing: make(turn, 1), rewriting: make(turn, 1),
 	}
 	s.commits.syncing, s.commits.terms.Reader, s.pasts.building = make(turn, 1), backend, make(turn, 1)
-	s.upkeep.logger = settings.Logger
+	s.upkeep.logger, s.text.upkeep.logger, s.text.writing = settings.Logger, settings.Logger, make(turn, 1)
 	if isNew {
 		err = s.initialize()
 	}
@@ -288,12 +289,14 @@ func (s *Store) Close() (err error) {
 	s.once.Do(func() {
 		s.end(fault.ErrClosed)
 		s.upkeep.stop()
+		s.text.upkeep.stop()
 		s.mu.Lock()
 		s.current = nil
 		s.mu.Unlock()
 		s.forgetPasts()
 		err = s.kv.Close()
 		s.upkeep.done.Wait()
+		s.text.upkeep.done.Wait()
 	})
 	return err
 }

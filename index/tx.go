@@ -69,6 +69,7 @@ func (s *Store) Transact(ctx context.Context, stage func(context.Context, *Tx) e
 	if err = cmp.Or(err, s.await(ctx, last)); err != nil {
 		return Commit{}, err
 	}
+	s.keepTextIndexed(ctx, c)
 	return c, nil
 }
 

@@ -63,6 +63,9 @@ func replaceWithVacuumed(ctx context.Context, dir string, settings tuning.Store)
 	}
 	replace := func(vacuumed *Store) error {
 		removed = old.termCount() - vacuumed.termCount()
+		if err := vacuumed.indexTextLike(ctx, old.kv); err != nil {
+			return err
+		}
 		if err := old.raiseFormat(int(vacuumed.format.Load())); err != nil {
 			return err
 		}

@@ -83,7 +83,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
-		vacuumCommand(), repairCommand(), prefixesCommand(),
+		vacuumCommand(), repairCommand(), prefixesCommand(), indexCommand(),
 	)
 	for _, cmd := range root.Commands() {
 		addCompletions(cmd)

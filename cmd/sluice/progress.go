@@ -9,7 +9,7 @@ import (
 	"golang.org/x/term"
 )
 
-// progress shows how far a load is. The zero progress shows nothing.
+// progress shows how far a load or the building of an index is. The zero progress shows nothing.
 type progress struct {
 	screen *mpb.Progress
 	bar    *mpb.Bar
@@ -37,6 +37,19 @@ func newProgress(w io.Writer) progress {
 		}
 		return size(s.Current).String() + " of " + size(s.Total).String() + ", "
 	})
+	return startProgress(w, phase, amount)
+}
+
+// newTermProgress is [newProgress] for work that is counted in terms.
+func newTermProgress(w io.Writer) progress {
+	if !isTerminal(w) {
+		return progress{}
+	}
+	amount := decor.Any(func(s decor.Statistics) string { return number(s.Current) + " of " + count(s.Total, "term") + ", " })
+	return startProgress(w, decor.Name("indexing"), amount)
+}
+
+func startProgress(w io.Writer, phase, amount decor.Decorator) progress {
 	screen := mpb.New(mpb.WithOutput(w), mpb.WithWidth(40))
 	// A bar that starts without a total stays on the screen when it is full, as the indexes are still to write.
 	return progress{screen, screen.AddBar(0,

@@ -65,6 +65,9 @@ to each class.`,
 			line("time of the latest commit", s.Latest.Time.UTC().Format(exactTime))
 			line("oldest commit kept", s.Oldest)
 			line("size on disk", size(s.DiskBytes))
+			if s.TextIndex {
+				line("text index", count(s.TextTerms, "term")+" in "+size(s.TextBytes).String())
+			}
 			line("format version", s.Format)
 			line("entity classes", number(int64(len(classes))))
 			line("links between classes", number(countLinks(classes)))

@@ -23,6 +23,7 @@ type Store struct {
 	PageBlocks       int                     // in a page of a directory; 0 is the default
 	UndoChanges      int                     // the most changes that a past state undoes in memory
 	FoldChanges      int                     // the size of overlay that starts a fold; 0 scales it with the store
+	TextTail         int                     // how many new terms of a tag make a segment of the text index; 0 is the default
 	WrapKV           func(kv.Store) kv.Store // lets a test inject faults
 	// OpenKV, if set, opens the back end of a folder. It lets a test inject faults below the back end.
 	OpenKV func(dir string, create, readOnly bool) (kv.Store, error)
@@ -113,6 +114,9 @@ const (
 	LateralJoins
 	PerKeyModifiers
 	DeferCalls
+	TextIndex
+	SortWithoutSTR
+	WalkRanks
 
 	AllRewrites Rewrite = 1<<iota - 1
 )

@@ -16,11 +16,14 @@ const (
 	SpacePage      Space = 0x07 // order, number: a page of a large directory
 	SpaceDigest    Space = 0x08 // 0, t: what a series of small commits up to t changed together
 	SpacePrefixes  Space = 0x09 // 0: the prefixes that the store remembers
+	SpaceTextRoot  Space = 0x0b // 0: the segments of the text index
 
 	SpaceTermHash Space = 0x10 // 0, hash: the IDs of the terms with that hash
 	SpaceTermPage Space = 0x11 // tag, number: a page of terms
 	SpaceChanges  Space = 0x12 // 0, t, part: what a commit changed
 	SpaceBlock    Space = 0x13 // order, number: a block of a permutation
+	SpaceTextPage Space = 0x14 // section, segment, page: the ranks or the trigrams of a segment of the text index
+	SpaceWordPage Space = 0x15 // 0, segment, page: its words
 )
 
 // Key returns the key made of a space, one byte that divides it, and big-endian numbers.
