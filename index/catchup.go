@@ -95,6 +95,7 @@ func (s *Store) advance(ctx context.Context, from *Snapshot) (*Snapshot, error) 
 	if !isOpen {
 		return nil, context.Cause(s.life)
 	}
+	s.observeCatchUp(ctx, from, next)
 	if next.base != from.base {
 		s.forgetPasts()
 		from.Release() // for the store, which now uses the new base

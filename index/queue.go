@@ -34,6 +34,8 @@ type commitQueue struct {
 	last    *group        // that has the last commit, unless that is written
 	failure error         // of a group, until the next writer begins
 	arrival chan struct{} // is closed when the next commit can be read; nil while no follower waits
+
+	observer Observer // or nil; guarded likewise
 }
 
 // group is some consecutive commits that are written together.
@@ -42,6 +44,7 @@ type group struct {
 	commit  Commit                 // the last
 	dict    *dictionary.Dictionary // after it
 	changes int
+	members []member
 
 	done chan struct{}
 	err  error // set before done is closed
@@ -100,6 +103,7 @@ func (s *Store) enqueue(c Commit, dict *dictionary.Dictionary, changes []blocks.
 	}
 	g := q.open
 	g.batches, g.commit, g.dict, g.changes = append(g.batches, batch), c, dict, g.changes+len(changes)
+	g.members = append(g.members, member{c, len(changes)})
 	// A fold may have replaced the base since the transaction began, but not changed the quads.
 	s.queued = s.queued.derive(s.queued.overlay, dict, c, append(s.queued.log, changes...))
 	q.last = g
@@ -145,7 +149,7 @@ func (s *Store) letOthersJoin(g *group) {
 
 // write writes a group unless that has been done, and gives back the turn to sync. If the group has now become the latest
 // state, it returns that, to be released.
-func (s *Store) write(g *group) *Snapshot {
+func (s *Store) write(g *group) (written *Snapshot) {
 	q := &s.commits
 	defer q.syncing.give()
 	s.mu.Lock()
@@ -179,7 +183,13 @@ func (s *Store) write(g *group) *Snapshot {
 	q.terms.remove(batch, g.commit.T)
 
 	s.mu.Lock()
-	defer s.mu.Unlock()
+	before, isObserved := s.current, q.observer != nil
+	defer func() {
+		s.mu.Unlock()
+		if written != nil && isObserved {
+			s.observeGroup(before, written, g.members)
+		}
+	}()
 	if q.last == g {
 		q.last = nil
 	}

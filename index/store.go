@@ -256,7 +256,11 @@ func (s *Store) publishBase(b *base, from *Snapshot, dict *dictionary.Dictionary
 		s.current = b.snapshot(old.dict, old.commit, log[:len(old.log)-len(from.log)])
 		s.queued = b.snapshot(queued.dict, queued.commit, log)
 	}
+	now := s.current
 	s.mu.Unlock()
+	if now.commit.T > old.commit.T {
+		s.observeRewrite(old, now)
+	}
 	s.forgetPasts()
 	old.Release()
 }
