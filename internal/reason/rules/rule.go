@@ -35,13 +35,14 @@ type Rule struct {
 	Body      []Atom
 	Different [][2]Slot // pairs that must not be the same term
 	// Axioms are the facts that the rule was compiled from. It is in every program whose facts include all of them, and in no
-	// other. So they are premises like the atoms of the body, but need no check.
+	// other. So they are premises like the atoms of the body, but need no check. Rules from one list may share them.
+	// Of the general rules, only constraints have any.
 	Axioms []Fact
 
 	// These make a general rule.
 	Where algebra.Op // nil in a plain rule
 	Base  string     // for the function IRI
-	Names []string   // of the variables in Where, by number; "" for one that only Reads has
+	Names []string   // of the variables in Where or in a user's plain rule, by number; "" for one that only Reads has
 	Reads []Read     // a change to a fact that matches none of them leaves the solutions of Where as they are
 	// Keys are variables that every solution of Where binds. Where a changed fact matches a read, the solutions that change
 	// all agree with it on those keys that the read has.
@@ -51,6 +52,8 @@ type Rule struct {
 	// Stratum is 0 if more facts never take a solution away. Otherwise it is above the stratum of each such rule on which a
 	// negative read depends, and at least that of each one on which any other read does.
 	Stratum int
+
+	generic bool // whether it is built in, and was compiled from no axiom
 }
 
 // Read is a pattern that a general rule matches somewhere. One under OPTIONAL or an aggregate is both positive and negative.
