@@ -19,6 +19,7 @@ type Dataset interface {
 	Execute(ctx context.Context, query *Prepared, options ...QueryOption) *Results
 	ExecuteBGP(ctx context.Context, patterns []rdf.Triple, initial Binding) *Results
 	ExecutePattern(ctx context.Context, input *Results, pattern rdf.Triple) *Results
+	Search(ctx context.Context, words string, search SearchOptions, options ...QueryOption) *Results
 	Quads(ctx context.Context) iter.Seq2[rdf.Quad, error]
 	Match(ctx context.Context, pattern rdf.Quad) iter.Seq2[rdf.Quad, error]
 	Has(ctx context.Context, pattern rdf.Quad) (bool, error)

@@ -6,6 +6,7 @@ import (
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/formats/nested"
 	"github.com/sluicedb/sluice/internal/query/point"
+	"github.com/sluicedb/sluice/internal/query/textquery"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
@@ -20,7 +21,7 @@ func (q *Query) lonePattern() *rdf.Triple {
 	if project, ok := op.(*algebra.Project); ok && project != nil && isSubset(q.Columns, project.Vars) {
 		op = project.Input
 	}
-	if bgp, ok := op.(*algebra.BGP); ok && bgp != nil && len(bgp.Patterns) == 1 {
+	if bgp, ok := op.(*algebra.BGP); ok && bgp != nil && len(bgp.Patterns) == 1 && !textquery.Is(bgp.Patterns[0]) {
 		return &bgp.Patterns[0]
 	}
 	return nil

@@ -23,6 +23,8 @@ type Table struct {
 	Cols [][]ID
 	Len  int
 	From *Node // the chain that gave them while the query was planned, if one did
+	// Search describes the text search whose hits they are, or is "".
+	Search string
 }
 
 func (*Table) reads(Set) Set { return Set{} }

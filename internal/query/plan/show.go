@@ -141,6 +141,9 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 		branches = []*Node{op.Step, op.Back}
 	case *Table:
 		operator, detail = "Values", s.vars(op.Vars)
+		if op.Search != "" {
+			operator, detail = "Search", op.Search+" gives "+detail
+		}
 	case *Lateral:
 		detail = "for each (" + s.vars(op.In) + ")"
 	case *PerKey:

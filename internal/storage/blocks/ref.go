@@ -3,6 +3,7 @@ package blocks
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/cache"
@@ -20,6 +21,7 @@ type ref struct {
 	base     *ref  // of a patched ref
 	flips    []Row // likewise, in order
 	quadRef
+	words atomic.Uint64 // one more than [Run.CountWords] has counted in the block, or 0
 }
 
 // bufferedFlips is some rows of a stored block that holds the flips of several neighbours.

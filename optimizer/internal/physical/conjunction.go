@@ -41,7 +41,7 @@ func (p *planner) conjunction(n *logical.Node, in stream, g goal) stream {
 	for _, group := range logical.Components(n.Patterns, plan.Set{}) {
 		operands = append(operands, logical.NewConjunction(group, nil))
 	}
-	return p.operands(append(operands, n.Children...), n.Conditions, in, g)
+	return p.withSearch(append(operands, n.Children...), n.Conditions, in, g)
 }
 
 // operands joins in with some operands, which it takes over, and applies conditions as soon as their variables are bound.

@@ -76,7 +76,7 @@ func (r *resolver) graphByGraph(v plan.Var, op algebra.Op) *logical.Node {
 		return nil
 	}
 	limit := maxGraphCopies / r.copies
-	if bgp, ok := op.(*algebra.BGP); ok && bgp != nil && len(bgp.Patterns) == 1 {
+	if isOnePattern(op) {
 		limit = 1 // one pattern joins with those around it more freely than a union does
 	}
 	names, ok := r.dataset.Names(limit)

@@ -10,6 +10,7 @@ import (
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/query/textquery"
 	"github.com/sluicedb/sluice/optimizer/internal/logical"
 	"github.com/sluicedb/sluice/optimizer/internal/planning"
 	"github.com/sluicedb/sluice/optimizer/internal/source"
@@ -33,6 +34,7 @@ type Finish func(c *planning.Context, q Query) (*plan.Plan, error)
 func Request(c *planning.Context, request *plan.Request, finish Finish) Query {
 	r := newResolver(c, request, finish)
 	root := r.op(request.Op)
+	r.refuseWanted()
 	if request.Templates != nil {
 		return r.template(root)
 	}
@@ -50,11 +52,12 @@ type resolver struct {
 	outer   plan.Set // inside EXISTS and LATERAL: the variables of the solution outside, which are visible throughout
 	before  beforeLateral
 	depth   int
-	copies  int // how many times this part of the algebra is resolved, once for each graph around it
+	copies  int       // how many times this part of the algebra is resolved, once for each graph around it
+	wanted  *plan.Set // the variables among the arguments of searches that nothing has given a value yet
 }
 
 func newResolver(c *planning.Context, request *plan.Request, finish Finish) *resolver {
-	r := &resolver{c: c, finish: finish, scope: new(scope), copies: 1}
+	r := &resolver{c: c, finish: finish, scope: new(scope), copies: 1, wanted: new(plan.Set)}
 	r.use(request)
 	return r
 }
@@ -97,7 +100,7 @@ func (r *resolver) op(op algebra.Op) *logical.Node {
 	case *algebra.Values:
 		return r.inGraph(r.values(op))
 	case *algebra.Join:
-		return logical.NewJoin(r.op(op.Left), r.op(op.Right))
+		return r.join(op)
 	case *algebra.Union:
 		return logical.NewUnion(r.op(op.Left), r.op(op.Right))
 	case *algebra.LeftJoin:
@@ -147,6 +150,9 @@ func (r *resolver) place(t rdf.Term) plan.Slot {
 func (r *resolver) bgp(triples []rdf.Triple) *logical.Node {
 	if len(triples) == 0 {
 		return r.inGraph(logical.NewUnit())
+	}
+	if textquery.In(triples) {
+		return r.withSearches(triples)
 	}
 	patterns, inner := make([]*logical.Pattern, len(triples)), innerPatterns{r: r}
 	for i, t := range triples {
@@ -208,12 +214,13 @@ rows:
 }
 
 func (r *resolver) leftJoin(op *algebra.LeftJoin) *logical.Node {
-	left, right := r.op(op.Left), r.op(op.Right)
+	left := r.op(op.Left)
+	right, wants := r.wanting(func() *logical.Node { return r.op(op.Right) })
 	var conditions []*logical.Condition
 	if op.Expr != nil {
 		conditions = r.conjuncts(op.Expr, left.Possible.Union(right.Possible))
 	}
-	return logical.New(logical.Optional, conditions, left, right)
+	return r.optional(op, left, right, wants, conditions)
 }
 
 func (r *resolver) minus(op *algebra.Minus) *logical.Node {

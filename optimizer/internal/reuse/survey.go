@@ -5,6 +5,7 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/query/textquery"
 	"github.com/sluicedb/sluice/optimizer/internal/planning"
 	"github.com/sluicedb/sluice/optimizer/internal/source"
 	"github.com/sluicedb/sluice/rdf"
@@ -153,7 +154,7 @@ func (s *survey) op(op algebra.Op) {
 func (s *survey) patterns(patterns []rdf.Triple) {
 	for _, t := range patterns {
 		constants := [3]plan.ID{s.term(t.Subject), s.term(t.Predicate), s.term(t.Object)}
-		s.unfit = !s.enter(t) || len(s.graph.Match(constants)) == 0
+		s.unfit = !s.enter(t) || textquery.Is(t) || len(s.graph.Match(constants)) == 0
 	}
 }
 

@@ -23,11 +23,14 @@ type Dataset struct {
 	tripleTerms     []*part // one for each space that has any
 
 	externalDefaults, externalNamed []plan.ExternalGraph
+
+	stores   []plan.Source
+	rankings map[rankingKey]*Ranking
 }
 
 // NewDataset returns the dataset that a request asks for.
 func NewDataset(c *planning.Context, r *plan.Request) *Dataset {
-	d := &Dataset{c: c}
+	d := &Dataset{c: c, stores: r.Sources}
 	for i, store := range r.Sources {
 		if store.IsExternal() {
 			d.addExternal(store, r)

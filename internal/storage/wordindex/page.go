@@ -1,4 +1,4 @@
-// Package postings is an inverted index of the words in some numbered texts: for each word, the texts that have it and
+// Package wordindex is an inverted index of the words in some numbered texts: for each word, the texts that have it and
 // its positions in them. An index is immutable, and lies in pages of a few kilobytes, so that finding a word reads its own
 // pages and no others.
 //
@@ -15,7 +15,7 @@
 // A chunk has up to 128 texts, which are numbered within their part. Its first gaps are from 0.
 //
 // It imports words and the base packages, and does not know where its pages are kept.
-package postings
+package wordindex
 
 import (
 	"bytes"
