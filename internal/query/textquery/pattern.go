@@ -48,6 +48,9 @@ func Split(triples []rdf.Triple) (searches []Pattern, rest []rdf.Triple, err err
 		if n := len(search.Outputs); n == 0 || n > Outputs {
 			return nil, nil, fault.Invalid("text:query gives from one to five values, (?subject ?score ?literal ?graph ?property), and its list has %d", n)
 		}
+		if slices.ContainsFunc(search.Outputs, l.isCell) || slices.ContainsFunc(search.Arguments, l.isCell) {
+			return nil, nil, fault.Invalid("the lists of text:query cannot hold other lists")
+		}
 		searches = append(searches, search)
 	}
 	for i, t := range triples {
@@ -79,6 +82,11 @@ func newLists(triples []rdf.Triple) *lists {
 		}
 	}
 	return l
+}
+
+func (l *lists) isCell(t rdf.Term) bool {
+	_, hasFirst := l.firsts[t.Value()]
+	return hasFirst && t.Kind() == rdf.KindVariable
 }
 
 // members returns the members of a list, and takes its triples. Anything else is the one member of its own list.

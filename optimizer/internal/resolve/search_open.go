@@ -125,7 +125,7 @@ func (r *resolver) refuseWanted() {
 	for v := range r.wanted.All() {
 		name := "?" + r.c.Name(v)
 		if algebra.Hidden(r.c.Name(v)) {
-			name = "a blank node or a list"
+			name = "a blank node"
 		}
 		r.invalid("an argument of text:query is %s, to which nothing that the search is joined with gives a value", name)
 	}
