@@ -27,8 +27,18 @@ func (d dataset) ExecuteBGP(ctx context.Context, patterns []rdf.Triple, initial 
 	}{}
 	q.query, q.algebra.Op = &q.algebra, &q.bgp
 	q.bgp.Patterns = append(q.one[:0], patterns...)
-	vars := algebra.Vars(&q.bgp)
 	o := queryOptions{Request: plan.Request{Settings: tuning.DefaultQuery()}}
+	vars := o.bindInitial(algebra.Vars(&q.bgp), initial)
+	if o.err != nil {
+		return failed(o.err)
+	}
+	run := &engine.Query{Request: o.Request}
+	run.Op, run.Columns = &q.bgp, vars
+	return d.start(ctx, &q.Prepared, run)
+}
+
+// bindInitial gives variables their initial values, and returns those of the patterns followed by the others.
+func (o *queryOptions) bindInitial(vars []string, initial Binding) []string {
 	own := len(vars)
 	for name, value := range initial {
 		o.bind(name, value)
@@ -36,13 +46,8 @@ func (d dataset) ExecuteBGP(ctx context.Context, patterns []rdf.Triple, initial 
 			vars = append(vars, bare)
 		}
 	}
-	if o.err != nil {
-		return failed(o.err)
-	}
 	slices.Sort(vars[own:])
-	run := &engine.Query{Request: o.Request}
-	run.Op, run.Columns = &q.bgp, vars
-	return d.start(ctx, &q.Prepared, run)
+	return vars
 }
 
 // ExecutePattern extends each solution of input by the matches of one more pattern.

@@ -24,6 +24,7 @@ type queryOptions struct {
 	warn   func(Warning)
 	strict bool
 	freed  []string // the names that are bound to the zero Term
+	since  *uint64  // the commit from which a live query resumes
 	err    error
 }
 

@@ -32,8 +32,8 @@ func (s *Step) Release() {
 type Observer interface {
 	// Observe takes a step, whose states are held until it returns.
 	Observe(*Step)
-	// Missed tells that the commits up to one were made, and that not all of them could be given to Observe.
-	Missed(last uint64)
+	// Missed tells of the commits after one and up to another, not all of which could be given to Observe.
+	Missed(after uint64, last Commit)
 	// Idle reports that it needs no steps for now.
 	Idle() bool
 }
@@ -105,6 +105,6 @@ func (s *Store) observeCatchUp(ctx context.Context, from, latest *Snapshot) {
 		})
 	})
 	if err != nil {
-		observer.Missed(latest.commit.T)
+		observer.Missed(from.commit.T, latest.commit)
 	}
 }

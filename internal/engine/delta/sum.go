@@ -17,9 +17,17 @@ import (
 // its patterns which matches a new triple. For a removal, swap before and after, and the terms are the solutions lost.
 //
 // A term is one join to the optimizer, and its variables are those of the operators around it. Each pattern takes its
-// graphs and its Params from the request that it is read from, so the three must differ only in their Sources. The
-// query that runs a term must hold all of those.
+// graphs and its Params from the request that it is read from, so the three must have the same Params. The query that
+// runs a term must hold the Sources of all three.
 func Sum(patterns []rdf.Triple, before, change, after *plan.Request) []algebra.Op {
+	return SumIn(rdf.Term{}, patterns, before, change, after)
+}
+
+// SumIn is [Sum] for patterns inside GRAPH. graph is a name or a variable, or the zero Term for the default graph.
+func SumIn(graph rdf.Term, patterns []rdf.Triple, before, change, after *plan.Request) []algebra.Op {
+	read := func(patterns []rdf.Triple, from *plan.Request) algebra.Op {
+		return &plan.From{Op: In(graph, patterns), Request: from}
+	}
 	terms := make([]algebra.Op, len(patterns))
 	for i := range patterns {
 		term := read(patterns[i:i+1], change)
@@ -34,6 +42,10 @@ func Sum(patterns []rdf.Triple, before, change, after *plan.Request) []algebra.O
 	return terms
 }
 
-func read(patterns []rdf.Triple, from *plan.Request) algebra.Op {
-	return &plan.From{Op: &algebra.BGP{Patterns: patterns}, Request: from}
+// In returns the operator that matches some patterns in a graph, which is as in [SumIn].
+func In(graph rdf.Term, patterns []rdf.Triple) algebra.Op {
+	if graph.IsZero() || len(patterns) == 0 {
+		return &algebra.BGP{Patterns: patterns}
+	}
+	return &algebra.Graph{Name: graph, Input: &algebra.BGP{Patterns: patterns}}
 }
