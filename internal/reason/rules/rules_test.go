@@ -38,11 +38,7 @@ func (g *graph) parse(t testing.TB, turtle string) (facts []Fact) {
 	q, err := sparql.ParseQuery("CONSTRUCT {"+turtle+"} {}", sparql.WithPrefixes(prefixes))
 	require.NoError(t, err)
 	for _, triple := range q.Template {
-		var f Fact
-		for i, term := range []rdf.Term{triple.Subject, triple.Predicate, triple.Object} {
-			f[i], _ = g.Intern(term)
-		}
-		facts = append(facts, f)
+		facts = append(facts, g.encode(triple))
 	}
 	return facts
 }
