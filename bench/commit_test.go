@@ -27,7 +27,7 @@ type scatterer struct {
 
 // writableCopy returns a copy of the store of the benchmarks. The scatterer has a cache of its own,
 // so it does not warm that of the copy.
-func writableCopy(b *testing.B) (*sluice.DB, *scatterer) {
+func writableCopy(b *testing.B, options ...sluice.Option) (*sluice.DB, *scatterer) {
 	if *benchStore == "" {
 		b.Skip("needs -store; see docs/performance.md")
 	}
@@ -35,7 +35,7 @@ func writableCopy(b *testing.B) (*sluice.DB, *scatterer) {
 	require.NoError(b, original.Backup(b.Context(), dir))
 	now := testkit.IndexSnapshot(b, original)
 	b.Cleanup(now.Release)
-	return testkit.OnDisk(b, dir), &scatterer{b, rand.New(rand.NewPCG(1, 2)), now}
+	return testkit.OnDisk(b, dir, options...), &scatterer{b, rand.New(rand.NewPCG(1, 2)), now}
 }
 
 // present returns triples that the store had, in no order. It reads them in order, which is faster.

@@ -13,6 +13,7 @@ import (
 type change struct {
 	before, after *index.Snapshot
 	byPart        map[int][]blocks.Change // for each part of the query that it touches
+	adds, removes bool                    // whether byPart has any such change
 	unknown       bool                    // whether it may have done anything, so that byPart tells nothing
 }
 
@@ -26,7 +27,10 @@ func (m *matcher) changeOf(ctx context.Context, step *index.Step) (*change, erro
 	}
 	c := &change{before: step.Before, after: step.After, byPart: map[int][]blocks.Change{}}
 	note := func(changed blocks.Change) {
-		m.parts[familyOf(&changed.Row)].Each(changed.Row, func(part int) { c.byPart[part] = append(c.byPart[part], changed) })
+		m.parts[familyOf(&changed.Row)].Each(changed.Row, func(part int) {
+			c.byPart[part] = append(c.byPart[part], changed)
+			c.adds, c.removes = c.adds || changed.Added, c.removes || !changed.Added
+		})
 	}
 	for _, changed := range step.Changes {
 		note(changed)

@@ -203,4 +203,3 @@ func (x *incremental) distinct(e entry) (int64, error) {
 	}
 	return 0, nil
 }
-

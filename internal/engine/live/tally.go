@@ -1,11 +1,12 @@
 package live
 
 import (
+	"encoding/binary"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
-	"github.com/sluicedb/sluice/internal/formats/nested"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -32,6 +33,10 @@ func (a *allowance) take(n, bytes int64) error {
 func sizeOf(row Row) (bytes int64) {
 	for _, t := range row {
 		bytes += termBytes + int64(len(t.Value()))
+		if t.Kind() == rdf.KindTriple {
+			parts := t.Triple()
+			bytes += sizeOf(Row{parts.Subject, parts.Predicate, parts.Object})
+		}
 	}
 	return bytes
 }
@@ -53,6 +58,8 @@ type tally struct {
 	places  map[string]int // of entries, by their keys
 	memory  allowance
 	key     []byte
+	// unmerged gives each row an entry of its own, without a key. That is quicker, and enough where no counts can cancel out.
+	unmerged bool
 }
 
 type entry struct {
@@ -67,9 +74,13 @@ func (q *Query) newTally() *tally { return &tally{memory: q.allowance()} }
 
 // add adds to the count of a row, which it copies.
 func (t *tally) add(row Row, n int64) error {
+	if t.unmerged {
+		t.entries = append(t.entries, entry{row: slices.Clone(row), count: n})
+		return t.memory.take(1, listedBytes+sizeOf(row))
+	}
 	t.key = t.key[:0]
 	for _, term := range row {
-		t.key = append(nested.Fold(term).Append(t.key), '\t')
+		t.key = appendKey(t.key, term)
 	}
 	if place, ok := t.places[string(t.key)]; ok {
 		t.entries[place].count += n
@@ -82,6 +93,23 @@ func (t *tally) add(row Row, n int64) error {
 	t.places[key] = len(t.entries)
 	t.entries = append(t.entries, entry{key, slices.Clone(row), n})
 	return t.memory.take(1, keyedBytes+int64(len(key))+sizeOf(row))
+}
+
+// appendKey appends bytes that are the same for terms that are equal, and only for those.
+func appendKey(key []byte, t rdf.Term) []byte {
+	appendText := func(text string) { key = append(binary.AppendUvarint(key, uint64(len(text))), text...) }
+	key = append(key, byte(t.Kind()))
+	switch t.Kind() {
+	case rdf.KindTriple:
+		parts := t.Triple()
+		return appendKey(appendKey(appendKey(key, parts.Subject), parts.Predicate), parts.Object)
+	case rdf.KindLiteral:
+		appendText(t.Datatype())
+		appendText(strings.ToLower(t.Language()))
+		appendText(t.Direction())
+	}
+	appendText(t.Value())
+	return key
 }
 
 func (t *tally) countOf(key string) int64 {
