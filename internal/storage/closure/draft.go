@@ -1,0 +1,180 @@
+package closure
+
+import (
+	"sync"
+
+	"github.com/sluicedb/sluice/internal/storage/blocks"
+)
+
+// Draft is a set of facts that changes in steps, each of which adds some or removes some. One goroutine makes the steps,
+// and any number may read its states.
+//
+// A step costs next to nothing. An order is brought up to a state when it is read in that state, from the last state in which
+// it was read: a few changes are patched in, and many are merged into the blocks that they touch. So an order that no rule
+// reads is merged just once, when the draft is stored.
+type Draft struct {
+	*Room
+	start *Set
+	now   State
+
+	latest [Orders]struct {
+		sync.Mutex
+		run     *blocks.Run
+		steps   []step
+		patched int64 // how many rows have been patched into run since it was written
+	}
+}
+
+type step struct {
+	facts *Set
+	added bool
+}
+
+// mostPatches is how many sets of few facts an order holds as patches before it is written anew.
+const mostPatches = 32
+
+// NewDraft returns the draft that starts with a stored or a streamed set.
+func (r *Room) NewDraft(start *Set) *Draft {
+	d := &Draft{Room: r, start: start}
+	d.now.all = &version{draft: d}
+	d.now.settled = d.now.all
+	return d
+}
+
+// State returns the facts as they are now.
+func (d *Draft) State() State { return d.now }
+
+// Add adds facts that the draft lacks.
+func (d *Draft) Add(facts *Set) { d.step(facts, true) }
+
+// Remove removes facts that the draft has.
+func (d *Draft) Remove(facts *Set) { d.step(facts, false) }
+
+func (d *Draft) step(facts *Set, added bool) {
+	if facts == nil {
+		return
+	}
+	d.now.all = &version{draft: d, steps: append(d.now.all.steps, step{facts, added})}
+	if facts.rows == nil || len(d.now.recent)+len(facts.rows) > d.mostRecent() {
+		d.now.settled, d.now.recent = d.now.all, nil
+		return
+	}
+	for _, fact := range facts.rows {
+		d.now.recent = append(d.now.recent, blocks.Change{Row: fact, Added: added})
+	}
+}
+
+// mostRecent is how many changes a search looks through one by one, which is cheaper than patching a run for each step.
+func (d *Draft) mostRecent() int { return d.Layout.Rows / 8 }
+
+// Moved returns how many facts the steps have added and removed in all.
+func (d *Draft) Moved() int64 { return sizeOf(d.now.all.steps) }
+
+func sizeOf(steps []step) (n int64) {
+	for _, s := range steps {
+		n += s.facts.size
+	}
+	return n
+}
+
+// Changes returns what the steps have changed together, as [blocks.Net] leaves it.
+func (d *Draft) Changes() ([]blocks.Change, error) { return changesOf(d.now.all.steps, SPO, false) }
+
+func changesOf(steps []step, o Order, undo bool) ([]blocks.Change, error) {
+	changes := make([]blocks.Change, 0, sizeOf(steps))
+	for _, s := range steps {
+		err := s.facts.Each(func(facts []Fact) error {
+			for i := range facts {
+				changes = append(changes, blocks.Change{Row: o.arrange(&facts[i]), Added: s.added != undo})
+			}
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return blocks.Net(changes), nil
+}
+
+// Flips returns the rows of an order that the steps have added or removed.
+func (d *Draft) Flips(o Order) (blocks.Stream, error) { return d.flips(o, d.now.all.steps) }
+
+// flips merges some steps, and some sets that are flipped too.
+func (d *Draft) flips(o Order, steps []step, sets ...*Set) (blocks.Stream, error) {
+	var small []step
+	for _, s := range steps {
+		if s.facts.rows != nil {
+			small = append(small, s)
+		} else {
+			sets = append(sets, s.facts)
+		}
+	}
+	changes, err := changesOf(small, SPO, false)
+	if err != nil {
+		return nil, err
+	}
+	facts := make([]Fact, len(changes))
+	for i := range changes {
+		facts[i] = changes[i].Row
+	}
+	return combine(blocks.Parity, append(sets, d.Few(facts)), o)
+}
+
+// Stream returns all rows of an order, as they are now.
+func (d *Draft) Stream(o Order) (blocks.Stream, error) {
+	latest := &d.latest[o]
+	latest.Lock()
+	run, applied := latest.run, len(latest.steps)
+	latest.Unlock()
+	from := d.start
+	if run != nil {
+		from = d.Stored(run.Len(), func(Order) (*blocks.Run, error) { return run, nil })
+	}
+	return d.flips(o, d.now.all.steps[applied:], from)
+}
+
+// runAfter returns an order after some steps. Of any two lists of steps, one starts with the other.
+func (d *Draft) runAfter(o Order, steps []step) (run *blocks.Run, err error) {
+	if len(steps) == 0 {
+		return d.start.Run(o)
+	}
+	latest := &d.latest[o]
+	latest.Lock()
+	defer latest.Unlock()
+	if latest.run == nil {
+		if latest.run, err = d.start.Run(o); err != nil {
+			return nil, err
+		}
+	}
+	if len(steps) < len(latest.steps) {
+		undone := latest.steps[len(steps):]
+		return d.move(latest.run, o, undone, sizeOf(undone) <= int64(d.few()), true)
+	}
+	fresh := steps[len(latest.steps):]
+	size := sizeOf(fresh)
+	patches := size <= int64(d.few()) && latest.patched+size <= int64(mostPatches*d.few())
+	if run, err = d.move(latest.run, o, fresh, patches, false); err != nil {
+		return nil, err
+	}
+	latest.run, latest.steps, latest.patched = run, steps, latest.patched+size
+	if !patches {
+		latest.patched = 0
+	}
+	return run, nil
+}
+
+// move applies some steps to a run, or undoes them.
+func (d *Draft) move(run *blocks.Run, o Order, steps []step, patches, undo bool) (*blocks.Run, error) {
+	if patches {
+		changes, err := changesOf(steps, o, undo)
+		if err != nil {
+			return nil, err
+		}
+		return run.Patch(changes)
+	}
+	flips, err := d.flips(o, steps)
+	if err != nil {
+		return nil, err
+	}
+	return d.flip(run, flips)
+}
