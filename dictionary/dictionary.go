@@ -277,8 +277,8 @@ func (d *Dictionary) find(tag Tag, t rdf.Term, hash uint64) (id ID, others []ID,
 }
 
 func (d *Dictionary) withHash(hash uint64) (ids []ID, err error) {
-	if d.staged != nil {
-		if ids = d.staged.withHash(hash); ids != nil {
+	for w := d.staged; w != nil; w = w.before.staged {
+		if ids = w.withHash(hash); ids != nil {
 			return ids, nil
 		}
 	}

@@ -9,7 +9,8 @@ import (
 	"github.com/sluicedb/sluice/rdf"
 )
 
-// Writer stages the new terms of one transaction. Only one Writer or [Loader] of a store may be in use.
+// Writer stages the new terms of one transaction. Of the Writers and [Loader]s of a store, only one at a time
+// may be meant to finish. Any other gives IDs that mean something only with its own [Writer.View].
 type Writer struct {
 	before *Dictionary
 	next   Dictionary
@@ -20,7 +21,7 @@ type Writer struct {
 	tripleTerms map[[3]ID]ID
 }
 
-// NewWriter starts adding to d, which must be the latest version.
+// NewWriter starts adding to d, which must be the latest version if the Writer is to finish.
 func (d *Dictionary) NewWriter() *Writer {
 	w := &Writer{before: d, next: *d}
 	w.next.staged = w

@@ -24,7 +24,10 @@ type base struct {
 	text    baseText
 
 	classesTurn turn
-	classes     [families]baseClasses
+	classes     [allFamilies]baseClasses
+
+	reasoning      *reasoning // nil if the store has never had rules
+	closureSpreads sync.Map
 }
 
 type lazyRun struct {
@@ -38,7 +41,12 @@ func (s *Store) newBase(t uint64, runs [allOrders]*blocks.Run) (*base, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.baseOn(reader, t, runs), nil
+	b := s.baseOn(reader, t, runs)
+	if b.reasoning, err = getReasoning(reader); err != nil {
+		reader.Release()
+		return nil, err
+	}
+	return b, nil
 }
 
 func (s *Store) baseOn(reader kv.Snapshot, t uint64, runs [allOrders]*blocks.Run) *base {
@@ -67,7 +75,7 @@ func (b *base) Run(o Order) (*blocks.Run, error) {
 	}
 	open := blocks.Open
 	if o >= termSPOG {
-		open = openTermOrder
+		open = openIfStored
 	}
 	run, err := open(b.store.layout(o), &b.reader)
 	if err != nil {

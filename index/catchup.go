@@ -126,6 +126,9 @@ func (s *Store) readLater(ctx context.Context, from *Snapshot) (*Snapshot, error
 	}
 	if folded == from.base.t {
 		changes, err := readChanges(ctx, s.kv, from.commit.T, t)
+		if err == nil && from.base.reasoning.on() {
+			changes, err = appendClosureChanges(ctx, changes, s.kv, from.commit.T, t, 0)
+		}
 		if err != nil {
 			return nil, err
 		}

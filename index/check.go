@@ -15,7 +15,8 @@ func (s *Store) Check(ctx context.Context) error {
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
 	return s.withHistory(func(h *history) error {
-		return pipeline.Run(ctx, h.now.checkPermutations, h.now.Dictionary().Check, h.now.checkTripleTerms, h.checkCommits, h.now.checkClasses, s.checkText)
+		return pipeline.Run(ctx, h.now.checkPermutations, h.now.Dictionary().Check, h.now.checkTripleTerms, h.checkCommits, h.now.checkClasses,
+			s.checkText, h.now.checkClosure)
 	})
 }
 
@@ -76,7 +77,10 @@ func (s *Snapshot) checkPermutations(ctx context.Context) error {
 }
 
 func (s *Snapshot) checkClasses(ctx context.Context) error {
-	for f := range families {
+	for f := range allFamilies {
+		if f == closureFacts && !s.base.reasoning.on() {
+			continue
+		}
 		c, err := s.classesOf(ctx, f)
 		if err != nil {
 			return err

@@ -10,30 +10,33 @@ import (
 )
 
 // A store has two sets of entity classes: those of its default graph, and those of the union of its named graphs.
-// Each base has its own, and the changes in the overlay are applied on top, as they are to the permutations.
+// One that reasons has a third, for its closure. Each base has its own, and the changes in the overlay are applied on top, as they are to the permutations.
 
-// family is the default graph, or all named graphs together. The numbers are part of the storage format.
+// family is the default graph, all named graphs together, or the closure. The numbers are part of the storage format.
 type family uint8
 
 const (
 	defaultGraph family = iota
 	namedGraphs
-	families
+	closureFacts
+	allFamilies
+
+	families = closureFacts // of asserted quads
 )
 
 func familyOf(quad *blocks.Row) family {
-	if home(quad).Named() {
+	switch home(quad) {
+	case SPOG:
 		return namedGraphs
+	case closureSPO:
+		return closureFacts
 	}
 	return defaultGraph
 }
 
 // order returns the family's order that corresponds to one of the default graph.
 func (f family) order(o Order) Order {
-	if f == namedGraphs {
-		return o + SPOG
-	}
-	return o
+	return o + [...]Order{defaultGraph: SPO, namedGraphs: SPOG, closureFacts: closureSPO}[f]
 }
 
 // triples returns the distinct triples in a run of the family.
@@ -152,14 +155,14 @@ func changesToUnion(changes []blocks.Change, after *blocks.Run) (union []blocks.
 	return union, nil
 }
 
-// namedClassesLag is by how many changes the classes of the named graphs may fall behind before a commit catches up.
+// namedClassesLag is by how many changes the classes of the named graphs or the closure may fall behind before a commit catches up.
 // Catching up needs a patched directory, which is too costly for each small commit. A query applies the rest.
 const namedClassesLag = 256
 
 // keepClassesCurrent brings the classes up to a new commit, if they are in memory. Until a query needs them
 // they are not, so that a program that only writes does not read them. A failure is left to that query.
 func (s *Snapshot) keepClassesCurrent(ctx context.Context) {
-	for f := range families {
+	for f := range allFamilies {
 		latest := &s.overlay.classes[f]
 		latest.Lock()
 		inUse, lag := latest.classes != nil, len(s.log)-len(latest.log)

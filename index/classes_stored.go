@@ -46,7 +46,7 @@ func (b *base) classesOf(ctx context.Context, f family) (*classes.Classes, error
 			return nil, err
 		}
 	}
-	if own.classes == nil && (f == defaultGraph && !b.isPast || b.size(f) <= maxQuadsToClassify) {
+	if own.classes == nil && (f != namedGraphs && !b.isPast || b.size(f) <= maxQuadsToClassify) {
 		built, err := b.buildClasses(ctx, f)
 		if err != nil {
 			return nil, err
@@ -129,7 +129,7 @@ func (w *rewrite) mostAdditionsToApply() int {
 
 // renewClasses gives a new base the classes of a family and stores them, or else leaves them to be built when needed.
 func (w *rewrite) renewClasses(ctx context.Context, f family, b *base, dict *dictionary.Dictionary) {
-	if f == namedGraphs && b.size(f) == 0 {
+	if f != defaultGraph && b.size(f) == 0 {
 		return
 	}
 	c := w.carriedClasses(ctx, f, b, dict)
@@ -164,7 +164,7 @@ func (w *rewrite) carriedClasses(ctx context.Context, f family, b *base, dict *d
 			changes++
 		}
 	}
-	if changes >= mostDrift || len(w.added[f]) >= w.mostAdditionsToApply() {
+	if f == closureFacts && w.reclassifies || changes >= mostDrift || len(w.added[f]) >= w.mostAdditionsToApply() {
 		return nil
 	}
 	before, _ := w.from.classesOf(ctx, f)

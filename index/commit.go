@@ -35,7 +35,9 @@ func (c Commit) unchanged() Commit { return Commit{T: c.T, Time: c.Time} }
 //
 // Its changes are stored beside it, in parts. They are the durable overlay and the history alike:
 //
-//	| 1 if added, plus 2 if in named graphs | a block of rows in SPO or SPOG order |
+//	| 1 if added, plus 2 if in named graphs or 4 if in the closure | a block of rows in SPO or SPOG order |
+//
+// Those to the closure have keys of their own, and are not counted.
 type record struct {
 	Commit
 	// intoEmpty marks a bulk load into an empty store. Its changes are not stored: they are all that
@@ -48,8 +50,13 @@ const (
 	kindLoad
 	kindLoadIntoEmpty
 
-	partAdded = 1
-	partNamed = 2
+	partAdded   = 1
+	partNamed   = 2
+	partClosure = 4
+
+	// These divide the keys of the changes.
+	quadChanges    = 0
+	closureChanges = 1
 )
 
 func putCommit(b *kv.Batch, c record) {
@@ -92,45 +99,49 @@ func getCommit(store kv.Reader, t uint64) (c record, err error) {
 type changeWriter struct {
 	out   kv.Writer
 	t     uint64
-	parts uint64
+	parts [2]uint64 // of the quads, and of the closure
 }
 
-// write stores sorted rows of SPO or SPOG.
+// write stores sorted rows of SPO, of SPOG or of the closure.
 func (w *changeWriter) write(rows []blocks.Row, added bool) error {
 	for part := range slices.Chunk(rows, blocks.MaxRows) {
 		flags, o := byte(0), home(&part[0])
 		if added {
 			flags |= partAdded
 		}
-		if o.Named() {
+		keys := byte(quadChanges)
+		switch o {
+		case SPOG:
 			flags |= partNamed
+		case closureSPO:
+			flags, keys = flags|partClosure, closureChanges
 		}
-		if err := w.out.Put(kv.SpaceChanges.Key(0, w.t, w.parts), blocks.Append([]byte{flags}, len(o.Columns()), part)); err != nil {
+		if err := w.out.Put(kv.SpaceChanges.Key(keys, w.t, w.parts[keys]), blocks.Append([]byte{flags}, len(o.Columns()), part)); err != nil {
 			return err
 		}
-		w.parts++
+		w.parts[keys]++
 	}
 	return nil
 }
 
 // writeAll stores changes as [blocks.Net] leaves them: the removed before the added, and in each the default graph before
-// the named ones. It returns how many are additions.
-func (w *changeWriter) writeAll(changes []blocks.Change) (added int64, err error) {
-	var kinds [4][]blocks.Row
+// the named ones. It counts those that are not to the closure.
+func (w *changeWriter) writeAll(changes []blocks.Change) (added, removed int64, err error) {
+	var gone, fresh [allFamilies][]blocks.Row
 	for i := range changes {
-		kind := int(familyOf(&changes[i].Row))
+		rows := &gone[familyOf(&changes[i].Row)]
 		if changes[i].Added {
-			kind += 2
-			added++
+			rows = &fresh[familyOf(&changes[i].Row)]
 		}
-		kinds[kind] = append(kinds[kind], changes[i].Row)
+		*rows = append(*rows, changes[i].Row)
 	}
-	for kind, rows := range kinds {
-		if err := w.write(rows, kind >= 2); err != nil {
-			return 0, err
-		}
+	for _, rows := range gone {
+		err = cmp.Or(err, w.write(rows, false))
 	}
-	return added, nil
+	for _, rows := range fresh {
+		err = cmp.Or(err, w.write(rows, true))
+	}
+	return int64(len(fresh[defaultGraph]) + len(fresh[namedGraphs])), int64(len(gone[defaultGraph]) + len(gone[namedGraphs])), err
 }
 
 // appendChanges appends the changes of one part to a log.
@@ -156,7 +167,11 @@ func decodeChanges(dst []blocks.Row, part []byte) (quads []blocks.Row, added boo
 	if err != nil {
 		return nil, false, err
 	}
-	return b.AppendRows(dst), part[0]&partAdded != 0, nil
+	quads = b.AppendRows(dst)
+	for i := len(dst); i < len(quads) && part[0]&partClosure != 0; i++ {
+		quads[i][Graph] = inClosure
+	}
+	return quads, part[0]&partAdded != 0, nil
 }
 
 // readChanges returns the changes of the commits after one t and up to another.

@@ -26,7 +26,7 @@ func (t *touchedQuads) catchUp(log []blocks.Change) bool {
 	return t.applied == len(log)
 }
 
-// contains reports whether s has a quad.
+// contains reports whether s has a quad, which is not one of the closure.
 func (s *Snapshot) contains(quad *blocks.Row) (bool, error) {
 	t := &s.overlay.touched
 	t.Lock()

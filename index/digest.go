@@ -44,7 +44,7 @@ func (r *recentCommits) add(t uint64, changes []blocks.Change, batch *kv.Batch) 
 	if commits >= fewestCommits {
 		value := digestValue(binary.AppendUvarint(nil, r.first))
 		parts := changeWriter{out: &value}
-		_, _ = parts.writeAll(blocks.Net(r.changes))
+		_, _, _ = parts.writeAll(blocks.Net(r.changes))
 		_ = batch.Put(kv.SpaceDigest.Key(0, t), value)
 	}
 	r.first, r.changes = 0, r.changes[:0]
@@ -67,7 +67,9 @@ func readOverlay(store kv.Reader, after, upTo uint64) (log []blocks.Change, rece
 			return nil
 		}
 		changes, err := readChanges(context.Background(), store, after, last)
-		log = append(log, changes...)
+		if err == nil {
+			log, err = appendClosureChanges(context.Background(), append(log, changes...), store, after, last, 0)
+		}
 		return err
 	}
 	var buffer []blocks.Row

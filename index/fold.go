@@ -27,7 +27,11 @@ func (b *base) foldThreshold() int {
 	if n := b.store.settings.FoldChanges; n > 0 {
 		return n
 	}
-	return int(min(max((b.size(defaultGraph)+b.size(namedGraphs))/foldShare, minFoldChanges), maxFoldChanges))
+	size := b.size(defaultGraph) + b.size(namedGraphs)
+	if b.reasoning.on() {
+		size += b.size(closureFacts)
+	}
+	return int(min(max(size/foldShare, minFoldChanges), maxFoldChanges))
 }
 
 func (s *Store) noteGarbage(blocks int64) {
@@ -95,17 +99,25 @@ func (s *Store) fold(ctx context.Context, workers int) error {
 }
 
 func (w *rewrite) fold(ctx context.Context, workers int) error {
+	end := closureSPO
+	if w.reasons {
+		end = allOrders
+	}
+	if err := w.eachOrder(ctx, workers, end); err != nil {
+		return err
+	}
+	return w.commit(ctx, w.from.commit, w.from.dict)
+}
+
+// eachOrder writes what the overlay has changed in the orders before end.
+func (w *rewrite) eachOrder(ctx context.Context, workers int, end Order) error {
 	var taken atomic.Int32
-	err := pipeline.Parallel(ctx, min(workers, int(orders)), func(ctx context.Context, _ int) (err error) {
-		for o := Order(taken.Add(1) - 1); o < allOrders && err == nil; o = Order(taken.Add(1) - 1) {
+	return pipeline.Parallel(ctx, min(workers, int(orders)), func(ctx context.Context, _ int) (err error) {
+		for o := Order(taken.Add(1) - 1); o < end && err == nil; o = Order(taken.Add(1) - 1) {
 			err = w.permutation(ctx, o, blocks.NoRows, nil)
 		}
 		return err
 	})
-	if err != nil {
-		return err
-	}
-	return w.commit(ctx, w.from.commit, w.from.dict)
 }
 
 // Compact folds the overlay and all buffered changes into the blocks, adds any derived data that the store lacks,

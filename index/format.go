@@ -17,7 +17,8 @@ const (
 	formatFirst  = 1
 	formatPaged  = 2 // a large run has its directory in pages, and may have buffered flips
 	formatRDF12  = 3 // the dictionary has triple terms or strings with a base direction
-	formatLatest = formatRDF12
+	formatRules  = 4 // the store has rules, whose closure every commit must keep exact
+	formatLatest = formatRules
 )
 
 // readFormat notes the version in the store's marker.
@@ -56,6 +57,9 @@ func (s *Store) raiseFormatFor(dict *dictionary.Dictionary) error {
 
 // formatOf returns the lowest version that some keys of the store can have.
 func (s *Store) formatOf(keys kv.Reader) (int, error) {
+	if r, err := getReasoning(keys); err != nil || r.on() {
+		return formatRules, err
+	}
 	_, state, err := getManifest(keys, manifestLatest)
 	if err != nil {
 		return 0, err

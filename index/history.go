@@ -93,12 +93,22 @@ func (h *history) asOf(ctx context.Context, t uint64) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
+	kind := olderState
+	if h.now.base.reasoning.on() && from == h.now.commit.T {
+		derived, known, err := h.closureChanges(ctx, t, from, h.now.Store().settings.UndoChanges)
+		if err != nil {
+			return nil, err
+		}
+		if known {
+			log, kind = append(log, derived...), storedState
+		}
+	}
 	for i := range log {
 		log[i].Added = !log[i].Added
 	}
 	h.now.Retain()
 	past := h.now.derive(&overlay{under: under}, h.now.dict, c.Commit, log)
-	past.present = h.now
+	past.present, past.kind = h.now, kind
 	return past, nil
 }
 

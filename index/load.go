@@ -9,6 +9,7 @@ import (
 	"github.com/sluicedb/sluice/internal/formats/ingest"
 	"github.com/sluicedb/sluice/internal/formats/prefixes"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/storage/sorter"
 	"github.com/sluicedb/sluice/pipeline"
 	"github.com/sluicedb/sluice/rdf"
@@ -30,11 +31,16 @@ func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func
 		maxRows := s.rowsToSort()
 		l := &load{
 			rewrite: w,
-			terms:   w.from.Dictionary().NewLoader(w.bulk),
 			triples: sorter.New(3, maxRows, s.settings.TempDir),
 			quads:   sorter.New(4, maxRows, s.settings.TempDir),
 			parts:   sorter.New(4, (maxRows+1)/2, s.settings.TempDir),
 		}
+		termsBulk, termRecords, err := l.beginReasoning(ctx)
+		if err != nil {
+			return err
+		}
+		defer l.reasoning.close()
+		l.terms, l.termRecords = w.from.Dictionary().NewLoader(termsBulk), termRecords
 		l.terms.Limit(s.settings.LoadBytes/4, s.settings.TempDir)
 		l.quads.TakeTurnsWith(l.triples)
 		l.parts.TakeTurnsWith(l.triples)
@@ -61,6 +67,8 @@ func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func
 type load struct {
 	*rewrite
 	terms          *dictionary.Loader
+	termRecords    *kv.Batch
+	reasoning      *loadReasoning // nil in a store without rules
 	triples, quads *sorter.Sorter
 	parts          *sorter.Sorter // the rows for the index of triple terms
 	declared       prefixes.Declared
@@ -101,20 +109,23 @@ func (l *load) finish(ctx context.Context) (Commit, error) {
 	if err != nil {
 		return Commit{}, err
 	}
+	if err := l.reasoning.findGraphs(l.terms); err != nil {
+		return Commit{}, err
+	}
 	c := record{Commit: l.from.commit.after(), intoEmpty: inDefault+inNamed == 0}
 	history := changeWriter{out: l.bulk.Table(false), t: c.T}
 	onNew := func(rows []blocks.Row) error {
 		l.noteAdded(rows)
 		c.Added += int64(len(rows))
-		if c.intoEmpty {
-			return nil
+		if err := l.notePremises(ctx, rows); err != nil || c.intoEmpty {
+			return err
 		}
 		return history.write(rows, true)
 	}
 	var dict *dictionary.Dictionary
 	err = pipeline.Run(ctx,
 		func(context.Context) (err error) {
-			dict, err = l.terms.Finish(&l.rest)
+			dict, err = l.terms.Finish(l.termRecords)
 			return err
 		},
 		func(ctx context.Context) error {
@@ -134,6 +145,9 @@ func (l *load) finish(ctx context.Context) (Commit, error) {
 	}
 	if c.Added == 0 {
 		return l.from.commit.unchanged(), l.commitWithPrefixes(nil)
+	}
+	if dict, err = l.deriveLoaded(ctx, c.T, dict); err != nil {
+		return Commit{}, err
 	}
 	c.Time, c.Bulk = l.from.commit.after().Time, true
 	putCommit(&l.rest, c)

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/sorter"
 )
@@ -34,20 +35,28 @@ const (
 // The index of triple terms has the five orders of the named graphs again, under the next numbers. Each row is
 // the parts of a triple term, with the term itself in the place of the graph.
 const (
-	termSPOG  = orders
-	termGSPO  = termSPOG + GSPO - SPOG
-	allOrders = termGSPO + 1
+	termSPOG = orders
+	termGSPO = termSPOG + GSPO - SPOG
 )
 
+// The closure of a store that reasons has the four orders of the default graph again.
+const (
+	closureSPO = termGSPO + 1
+	allOrders  = closureSPO + SPOG
+)
+
+// ofTerms reports whether o is an order of the index of triple terms.
+func (o Order) ofTerms() bool { return o >= termSPOG && o <= termGSPO }
+
 // Named reports whether o holds the named graphs.
-func (o Order) Named() bool { return o >= SPOG }
+func (o Order) Named() bool { return o >= SPOG && o < closureSPO }
 
 // Columns returns the position in a quad of each column of o. The result must not be changed.
 func (o Order) Columns() []int {
 	if o.Named() {
 		return sorter.Permutations[(o-SPOG)%(orders-SPOG)][:]
 	}
-	return sorter.Permutations[o][:3]
+	return sorter.Permutations[o%closureSPO][:3]
 }
 
 // String returns the name of o, such as "POS".
@@ -69,10 +78,24 @@ func (o Order) arrange(quad blocks.Row) (row blocks.Row) {
 
 // home returns the order that holds a quad as it is.
 func home(quad *blocks.Row) Order {
-	if quad[Graph] != 0 {
+	switch quad[Graph] {
+	case dictionary.Unbound:
+		return SPO
+	case inClosure:
+		return closureSPO
+	}
+	return SPOG
+}
+
+// home returns the first of the orders that have the same rows as o, which is none of triple terms.
+func (o Order) home() Order {
+	switch {
+	case o < SPOG:
+		return SPO
+	case o < closureSPO:
 		return SPOG
 	}
-	return SPO
+	return closureSPO
 }
 
 // Best returns the order in which to read a pattern, and how many of its leading columns are bound.

@@ -30,10 +30,10 @@ func (nothing) contains(*blocks.Row) (bool, error) { return false, nil }
 // is read, and from its last patched version, so a commit pays for none but the one it checks.
 type overlay struct {
 	under   layer
-	classes [families]classState
+	classes [allFamilies]classState
 	touched touchedQuads
-	terms   [allOrders - termSPOG]patchedTerms
-	latest  [orders]struct {
+	terms   [closureSPO - termSPOG]patchedTerms
+	latest  [orders + allOrders - closureSPO]struct { // for each order but those of triple terms
 		sync.Mutex
 		run *blocks.Run
 		log []blocks.Change
@@ -45,7 +45,11 @@ func (v *overlay) apply(o Order, log []blocks.Change) (*blocks.Run, error) {
 	if len(log) == 0 {
 		return v.under.Run(o)
 	}
-	latest := &v.latest[o]
+	place := o
+	if o >= closureSPO {
+		place -= closureSPO - orders
+	}
+	latest := &v.latest[place]
 	latest.Lock()
 	run, applied := latest.run, latest.log
 	latest.Unlock()
@@ -71,11 +75,11 @@ func (v *overlay) apply(o Order, log []blocks.Change) (*blocks.Run, error) {
 }
 
 // arrange returns what a log of quads does to one permutation, or what undoes it. This is the one place
-// where changes are scoped to the default graph or the named ones.
+// where changes are scoped to the default graph, the named ones or the closure.
 func arrange(o Order, log []blocks.Change, undo bool) []blocks.Change {
 	var changes []blocks.Change
 	for i := range log {
-		if c := &log[i]; home(&c.Row).Named() == o.Named() {
+		if c := &log[i]; home(&c.Row) == o.home() {
 			if changes == nil {
 				changes = make([]blocks.Change, 0, len(log)-i)
 			}

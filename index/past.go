@@ -103,9 +103,9 @@ func (h *history) pastInFile(ctx context.Context, c Commit, u undoing) (*Snapsho
 		return nil, fmt.Errorf("commit %d: %w", c.T, err)
 	}
 	b := s.baseOn(written, c.T, runs)
-	b.isPast = true
+	b.isPast, b.reasoning = true, h.now.base.reasoning
 	past := b.snapshot(h.now.dict, c, nil)
-	past.present = h.now
+	past.present, past.kind = h.now, olderState
 	s.keepPast(past, h.now.base)
 	return past, nil
 }

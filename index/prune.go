@@ -36,6 +36,9 @@ func (s *Store) Prune(ctx context.Context, t uint64) error {
 		if err := s.deleteRange(kv.SpaceCommit.Key(0), kv.SpaceCommit.Key(0, t)); err != nil {
 			return err
 		}
+		if err := s.deleteRange(kv.SpaceChanges.Key(closureChanges), kv.SpaceChanges.Key(closureChanges, t+1)); err != nil {
+			return err
+		}
 		return s.deleteRange(kv.SpaceChanges.Key(0), kv.SpaceChanges.Key(0, t+1))
 	}, s.rewriting)
 }

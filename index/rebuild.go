@@ -114,7 +114,9 @@ func (r *rebuild) keepOrder(ctx context.Context, o Order, rows blocks.Stream) (d
 		}
 	}
 	var onNew func([]blocks.Row) error
-	if o == SPO || o == SPOG {
+	if o == closureSPO {
+		r.reclassifies = true
+	} else if o == SPO || o == SPOG {
 		onNew = func(rows []blocks.Row) error {
 			r.noteAdded(rows)
 			return nil
@@ -146,7 +148,7 @@ func (r *rebuild) keepChanges(t uint64, quads []blocks.Row, added bool) error {
 		return fault.Corrupt("commit %d has a term that the dictionary lacks", t)
 	}
 	if r.changes.t != t {
-		r.changes.t, r.changes.parts = t, 0
+		r.changes = changeWriter{out: r.changes.out, t: t}
 	}
 	return r.changes.write(quads, added)
 }

@@ -42,7 +42,7 @@ func Repair(ctx context.Context, dir, newDir string, settings tuning.Store) (rep
 		source, err := r.gather(ctx, work)
 		if err == nil {
 			err = buildStore(partial, settings, func(out *rebuild) error { return r.copyTo(ctx, out) },
-				func(repaired *Store) error { return repaired.indexTextLike(ctx, r) })
+				func(repaired *Store) error { return r.restoreDerived(ctx, repaired) })
 			err = errors.Join(err, source.Close())
 		}
 		if err != nil {
@@ -54,6 +54,17 @@ func Repair(ctx context.Context, dir, newDir string, settings tuning.Store) (rep
 		return report, err
 	}
 	return r.report, nil
+}
+
+// restoreDerived gives the new store the rules and the text index of the damaged one. Rules that fail on what was saved are
+// left out, since its quads matter more.
+func (r *repair) restoreDerived(ctx context.Context, repaired *Store) error {
+	if err := repaired.reasonLike(ctx, r); ctx.Err() != nil {
+		return context.Cause(ctx)
+	} else if err != nil {
+		r.noteDamage("its rules were dropped: " + err.Error())
+	}
+	return repaired.indexTextLike(ctx, r)
 }
 
 // isWithin reports whether path, which need not exist, is the folder dir or lies under it.
@@ -160,6 +171,7 @@ func readRoots(store kv.Reader) (map[string]root, error) {
 	}
 	_ = read(kv.SpacePrefixes.Key(0)) // a store need have none
 	_ = read(kv.SpaceTextRoot.Key(0))
+	_ = read(kv.SpaceReasoning.Key(0))
 	for f := range families {
 		var err error
 		before := len(roots)

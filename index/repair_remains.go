@@ -13,8 +13,8 @@ import (
 //
 // Nothing says which of two files is the newer, and for most keys that does not matter: a block, a page, a term or
 // a part of a commit has one value for ever. Those go to a temporary database. The exceptions are the roots, which are
-// the manifest, the prefixes, the root of the text index and the directories. The first three start with numbers that only grow,
-// so the newest are the highest.
+// the manifest, the prefixes, the rules, the root of the text index and the directories. All but the last start with numbers
+// that only grow, so the newest are the highest.
 // A directory is written together with the manifest's number of the fold, and is as new as that.
 //
 // It also has the keys that were deleted, since an older directory needs its blocks if a newer one is lost.
@@ -54,7 +54,8 @@ func newRemains(temporary kv.Store) *remains {
 
 func isRoot(key []byte) bool {
 	space := kv.Space(key[0])
-	return space == kv.SpaceManifest || space == kv.SpaceDirectory || space == kv.SpacePrefixes || space == kv.SpaceTextRoot
+	return space == kv.SpaceManifest || space == kv.SpaceDirectory || space == kv.SpacePrefixes || space == kv.SpaceTextRoot ||
+		space == kv.SpaceReasoning
 }
 
 // Entry implements [salvage.Visitor].
@@ -66,7 +67,7 @@ func (r *remains) Entry(e salvage.Entry) error {
 	r.closeGap(e.Key)
 	r.lastKey = e.Key
 	switch kv.Space(e.Key[0]) {
-	case kv.SpaceManifest, kv.SpaceDirectory, kv.SpacePrefixes, kv.SpaceTextRoot:
+	case kv.SpaceManifest, kv.SpaceDirectory, kv.SpacePrefixes, kv.SpaceTextRoot, kv.SpaceReasoning:
 		if !afterGap && !e.Deleted { // the gap may have had a newer version
 			r.group[string(e.Key)] = bytes.Clone(e.Value)
 		}

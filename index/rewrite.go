@@ -18,9 +18,12 @@ type rewrite struct {
 	rest kv.Batch // the small records
 	runs [allOrders]*blocks.Run
 	// added lists the quads that a load adds to each family, until they are so many that its classes are built afresh.
-	added [families][]blocks.Change
+	added [allFamilies][]blocks.Change
 	// thorough tells that the work may follow the size of the store, and not only what has changed.
 	thorough bool
+	reasons  bool // whether the new base has rules
+	// reclassifies tells that the closure changes by more than added lists.
+	reclassifies bool
 }
 
 func (s *Store) beginRewrite() (*rewrite, error) {
@@ -33,7 +36,7 @@ func (s *Store) beginRewrite() (*rewrite, error) {
 		from.Release()
 		return nil, err
 	}
-	return &rewrite{from: from, bulk: bulk}, nil
+	return &rewrite{from: from, bulk: bulk, reasons: from.base.reasoning.on()}, nil
 }
 
 func (w *rewrite) close() {
@@ -82,8 +85,16 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 	if err := old.store.raiseFormatFor(dict); err != nil {
 		return err
 	}
+	if w.reasons {
+		if err := old.store.raiseFormat(formatRules); err != nil {
+			return err
+		}
+	}
 	var garbage int64
 	for o, run := range w.runs {
+		if run == nil {
+			continue // it is one of the closure, and stays as it is
+		}
 		replaced, err := old.Run(Order(o))
 		if err == nil && run.Paged() {
 			err = old.store.raiseFormat(formatPaged)
@@ -111,14 +122,14 @@ func (w *rewrite) commit(ctx context.Context, last Commit, dict *dictionary.Dict
 	// The write is durable, so it has succeeded. What follows fails only if the store has been closed.
 	old.garbage.Store(garbage)
 	if b, err := old.store.newBase(last.T, w.runs); err == nil {
-		for f := range families {
+		for f := range allFamilies {
 			w.renewClasses(ctx, f, b, dict)
 		}
 		w.catchUp(ctx, b)
 		old.store.publishBase(b, w.from, dict, last)
 	}
 	for o, run := range w.runs {
-		if replaced, err := w.from.Run(Order(o)); err == nil {
+		if replaced, err := w.from.Run(Order(o)); err == nil && run != nil {
 			run.ForgetReplaced(replaced)
 		}
 	}

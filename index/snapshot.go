@@ -19,12 +19,23 @@ type Snapshot struct {
 	log     []blocks.Change // quads, in the order in which they changed
 	present *Snapshot       // of a past state, the one whose dictionary it has
 	runs    [allOrders]atomic.Pointer[blocks.Run]
-	classes [families]atomic.Pointer[classes.Classes]
+	classes [allFamilies]atomic.Pointer[classes.Classes]
 
-	spreads *sync.Map // of a view whose quads are unlike those of its base; predicateKey to Spread
+	kind    stateKind
+	closure atomic.Pointer[Snapshot] // the view of it under the rules of its store, once that is needed
+	spreads *sync.Map                // of a view whose quads are unlike those of its base; predicateKey to Spread
 
 	stagedPrefixes *prefixTable // of a transaction that has changed them
 }
+
+// stateKind tells whether a snapshot has the orders of the closure.
+type stateKind uint8
+
+const (
+	storedState stateKind = iota // it has them, if its store reasons
+	olderState                   // it is a past state whose closure has to be derived
+	viewState                    // no rules apply to it
+)
 
 // Retain adds a user, who must call [Snapshot.Release]. Only a user may call it.
 func (s *Snapshot) Retain() { s.base.users.Add(1) }
@@ -73,7 +84,7 @@ func (s *Snapshot) Run(o Order) (*blocks.Run, error) {
 	var run *blocks.Run
 	var err error
 	switch {
-	case o < termSPOG:
+	case !o.ofTerms():
 		run, err = s.overlay.apply(o, s.log)
 	case s.present != nil:
 		run, err = s.present.Run(o)

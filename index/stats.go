@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/closure"
 )
 
 // Stats describes a store. Its fields are documented where the root package exports them.
@@ -20,6 +21,9 @@ type Stats struct {
 	Blocks            int
 	Overlay           int
 	DiskBytes, Cached int64
+
+	Reasoning *closure.Setup // nil without rules
+	Derived   int64
 
 	TextIndex            bool
 	TextTerms, TextBytes int64
@@ -51,6 +55,12 @@ func (s *Store) Stats() (stats Stats, err error) {
 		stats.BackgroundFailures, stats.BackgroundError = s.backgroundStatus()
 		if err := now.addTextStats(&stats); err != nil {
 			return err
+		}
+		if now.base.reasoning.on() {
+			stats.Reasoning = now.Reasoning()
+			if stats.Derived, err = now.countDerived(); err != nil {
+				return err
+			}
 		}
 		if stats.Blocks, err = now.base.blocks(); err != nil {
 			return err

@@ -47,6 +47,7 @@ type Store struct {
 	pasts     pasts
 	values    valueindex.Keeper
 	text      textKeeper
+	memo      reasonerMemo
 	format    atomic.Int32 // the version in the marker file
 	prefixes  atomic.Pointer[prefixTable]
 	raising   sync.Mutex // held while that is replaced

@@ -33,8 +33,8 @@ func (s *Snapshot) findTripleTerm(parts [3]dictionary.ID) (dictionary.ID, error)
 	return row[Graph], err
 }
 
-// openTermOrder opens one order of the index of triple terms.
-func openTermOrder(layout blocks.Layout, reader kv.Reader) (*blocks.Run, error) {
+// openIfStored opens an order that has no directory until it has a row.
+func openIfStored(layout blocks.Layout, reader kv.Reader) (*blocks.Run, error) {
 	found, err := reader.Get(kv.SpaceDirectory.Key(layout.Name), func([]byte) error { return nil })
 	if err != nil {
 		return nil, err
@@ -110,7 +110,7 @@ func (s *Snapshot) checkTripleTerms(ctx context.Context) error {
 			return context.Cause(ctx)
 		}
 	}
-	for o := termSPOG; o < allOrders; o++ {
+	for o := termSPOG; o <= termGSPO; o++ {
 		got, err := s.digestOf(ctx, o, nil)
 		if err == nil && got != want {
 			err = fault.Corrupt("its %d rows are not the %d triple terms of the dictionary", got.count, want.count)

@@ -21,6 +21,7 @@ var errTxEnded = errors.New("the transaction has ended")
 // Tx stages changes, as one more overlay on the state in which it began. It is safe for concurrent use.
 type Tx struct {
 	from *Snapshot
+	ctx  context.Context // ends the deriving of facts
 
 	mu      sync.Mutex
 	err     error // why it can no longer be used
@@ -28,6 +29,7 @@ type Tx struct {
 	pending []blocks.Change // as asked for; they may change nothing
 	log     []blocks.Change
 	overlay *overlay
+	derived derivation
 
 	prefixes *prefixTable // nil unless it has changed them
 }
@@ -51,7 +53,7 @@ func (s *Store) Transact(ctx context.Context, stage func(context.Context, *Tx) e
 		}
 		defer from.Release()
 		last = before
-		tx := &Tx{from: from, terms: from.Dictionary().NewWriter(), overlay: &overlay{under: from}}
+		tx := &Tx{from: from, ctx: ctx, terms: from.Dictionary().NewWriter(), overlay: &overlay{under: from}}
 		defer func() { _ = tx.locked(func() error { tx.err = errTxEnded; return nil }) }()
 		if err := stage(ctx, tx); err != nil {
 			return err
@@ -195,6 +197,9 @@ func (tx *Tx) Snapshot() (s *Snapshot, err error) {
 		if err := tx.settle(); err != nil {
 			return err
 		}
+		if err := tx.deriveStaged(tx.ctx, false); err != nil {
+			return err
+		}
 		s = tx.from.derive(tx.overlay, tx.terms.View(), tx.from.commit, tx.log)
 		s.stagedPrefixes = tx.prefixes
 		s.Retain()
@@ -207,9 +212,10 @@ func (tx *Tx) Snapshot() (s *Snapshot, err error) {
 func (tx *Tx) Atomically(stage func() error) error {
 	var before []blocks.Change
 	var prefixes *prefixTable
+	var derived derivation
 	err := tx.locked(func() error {
 		err := tx.settle()
-		before, prefixes = slices.Clip(tx.log), tx.prefixes
+		before, prefixes, derived = slices.Clip(tx.log), tx.prefixes, tx.derived
 		return err
 	})
 	if err != nil {
@@ -218,7 +224,7 @@ func (tx *Tx) Atomically(stage func() error) error {
 	if err = stage(); err != nil {
 		_ = tx.locked(func() error {
 			tx.log, tx.pending, tx.overlay = before, nil, &overlay{under: tx.from}
-			tx.prefixes = prefixes
+			tx.prefixes, tx.derived = prefixes, derived
 			return nil
 		})
 	}
@@ -230,20 +236,23 @@ func (tx *Tx) commit(ctx context.Context) (Commit, *group, error) {
 	if err := errors.Join(tx.settle(), context.Cause(ctx)); err != nil {
 		return Commit{}, nil, err
 	}
+	if err := tx.deriveStaged(ctx, true); err != nil {
+		return Commit{}, nil, err
+	}
 	changes := blocks.Net(slices.Clone(tx.log))
 	if len(changes) == 0 {
 		return tx.from.commit.unchanged(), nil, nil
 	}
 	c, batch := tx.from.commit.after(), new(kv.Batch)
 	history := changeWriter{out: batch, t: c.T}
-	c.Added, _ = history.writeAll(changes)
-	c.Removed = int64(len(changes)) - c.Added
+	c.Added, c.Removed, _ = history.writeAll(changes)
 	putCommit(batch, record{Commit: c})
 	tx.prefixes.put(batch)
 	dict := tx.terms.Finish(batch)
 	if err := tx.from.Store().raiseFormatFor(dict); err != nil {
 		return Commit{}, nil, err
 	}
+	tx.from.Store().memo = reasonerMemo{c, tx.derived.memo}
 	g, err := tx.from.Store().enqueue(c, dict, changes, batch)
 	return c, g, err
 }

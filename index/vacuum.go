@@ -154,6 +154,12 @@ func (h *history) copyUsed(ctx context.Context, r *rebuild) error {
 	if err != nil {
 		return err
 	}
+	for o := closureSPO; o < allOrders && h.now.base.reasoning.on(); o++ {
+		if err := h.copyOrder(ctx, r, o); err != nil {
+			return err
+		}
+	}
+	r.setReasoning(h.now.base.reasoning, h.now.commit.T)
 	if err := h.eachCommit(h.oldest, r.keepCommit); err != nil {
 		return err
 	}
@@ -187,6 +193,13 @@ func (h *history) usedTerms(ctx context.Context) (*termSet, error) {
 		return context.Cause(ctx)
 	}
 	if err := h.now.Each(mark); err != nil {
+		return nil, err
+	}
+	facts, err := h.now.Run(closureSPO)
+	if err == nil {
+		err = facts.Read(blocks.Span{To: facts.Len()}).Each(mark)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if err := h.eachStoredChange(ctx, func(_ uint64, quads []blocks.Row, _ bool) error { return mark(quads) }); err != nil {

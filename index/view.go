@@ -21,7 +21,7 @@ type viewLayer struct {
 }
 
 func (v *viewLayer) Run(o Order) (*blocks.Run, error) {
-	if o >= termSPOG {
+	if o.ofTerms() {
 		return v.of.Run(o)
 	}
 	return v.quads(o)
@@ -45,7 +45,7 @@ func (v *viewLayer) contains(quad *blocks.Row) (bool, error) {
 // view returns the view on a layer. dict extends the dictionary of the layer's state.
 func (v *viewLayer) view(dict *dictionary.Dictionary) *Snapshot {
 	s := v.of.derive(&overlay{under: v}, dict, v.of.commit, nil)
-	s.spreads, s.stagedPrefixes = new(sync.Map), v.of.stagedPrefixes
+	s.kind, s.spreads, s.stagedPrefixes = viewState, new(sync.Map), v.of.stagedPrefixes
 	return s
 }
 
@@ -77,6 +77,6 @@ func (s *Snapshot) Only(quads []blocks.Row) *Snapshot {
 // or removes one that is present, and has only terms of s. The view is valid while s is held.
 func (s *Snapshot) With(changes []blocks.Change) *Snapshot {
 	after := s.derive(&overlay{under: s}, s.dict, s.commit, changes)
-	after.spreads, after.stagedPrefixes = s.spreads, s.stagedPrefixes
+	after.kind, after.spreads, after.stagedPrefixes = viewState, s.spreads, s.stagedPrefixes
 	return after
 }

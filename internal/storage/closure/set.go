@@ -28,6 +28,9 @@ func (o Order) arrange(fact *Fact) blocks.Row {
 	return blocks.Row{fact[columns[0]], fact[columns[1]], fact[columns[2]]}
 }
 
+// Runs gives some facts in any order.
+type Runs = func(Order) (*blocks.Run, error)
+
 // Set is some facts, which it gives in any order. It is immutable and safe for concurrent use. A nil Set is empty.
 type Set struct {
 	room *Room
@@ -35,7 +38,7 @@ type Set struct {
 	rows []Fact // all of them in SPO order, if they are few
 
 	// A set that has neither rows nor runs yet has one of these.
-	stored  func(Order) (*blocks.Run, error)
+	stored  Runs
 	streams func(Order) (blocks.Stream, error)
 
 	mu   [Orders]sync.Mutex
@@ -53,7 +56,7 @@ func (r *Room) Few(facts []Fact) *Set {
 }
 
 // Stored returns the set that some stored or patched runs hold.
-func (r *Room) Stored(size int64, runs func(Order) (*blocks.Run, error)) *Set {
+func (r *Room) Stored(size int64, runs Runs) *Set {
 	return &Set{room: r, size: size, stored: runs}
 }
 

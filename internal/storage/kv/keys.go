@@ -11,16 +11,17 @@ const (
 	SpaceDirectory Space = 0x02 // order: the blocks of a permutation
 	SpaceLooseTerm Space = 0x03 // tag, number: a term whose page is not full yet
 	SpaceCommit    Space = 0x04 // 0, t: a commit's time and size
-	SpaceClasses   Space = 0x05 // 2 for the default graph or 3 for the named ones, part: the entity classes
+	SpaceClasses   Space = 0x05 // 2 for the default graph, 3 for the named ones or 4 for the closure, part: the entity classes
 	SpaceSummaries Space = 0x06 // order: which graphs each block of a permutation holds
 	SpacePage      Space = 0x07 // order, number: a page of a large directory
 	SpaceDigest    Space = 0x08 // 0, t: what a series of small commits up to t changed together
 	SpacePrefixes  Space = 0x09 // 0: the prefixes that the store remembers
+	SpaceReasoning Space = 0x0a // 0: the rules of the store, and the graphs that they cover
 	SpaceTextRoot  Space = 0x0b // 0: the segments of the text index
 
 	SpaceTermHash Space = 0x10 // 0, hash: the IDs of the terms with that hash
 	SpaceTermPage Space = 0x11 // tag, number: a page of terms
-	SpaceChanges  Space = 0x12 // 0, t, part: what a commit changed
+	SpaceChanges  Space = 0x12 // 0 for the quads or 1 for the closure, t, part: what a commit changed
 	SpaceBlock    Space = 0x13 // order, number: a block of a permutation
 	SpaceTextPage Space = 0x14 // section, segment, page: the ranks or the trigrams of a segment of the text index
 	SpaceWordPage Space = 0x15 // 0, segment, page: its words
