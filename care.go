@@ -38,6 +38,8 @@ type Stats struct {
 	TextTerms int64 // that the index has; the newest may not be among them yet
 	TextBytes int64 // of the index
 
+	Reasoning *Reasoning // nil in a store without rules
+
 	BackgroundFailures int64 // how often background work has failed since the store was opened
 	BackgroundError    error // as [DB.BackgroundError] returns it
 }
@@ -45,11 +47,15 @@ type Stats struct {
 // Stats describes the store as it is now.
 func (db *DB) Stats() (Stats, error) {
 	s, err := db.store.Stats()
+	if err != nil {
+		return Stats{}, err
+	}
+	reasoning, err := describeReasoning(s.Reasoning, s.Derived)
 	return Stats{
 		Format: s.Format, Latest: Commit(s.Latest), Oldest: s.Oldest, Triples: s.Triples, Quads: s.Quads, Graphs: s.Graphs,
 		Terms: s.Terms, Blocks: s.Blocks, Overlay: s.Overlay, DiskBytes: s.DiskBytes, CacheBytes: s.Cached,
 		TextIndex: s.TextIndex, TextTerms: s.TextTerms, TextBytes: s.TextBytes,
-		BackgroundFailures: s.BackgroundFailures, BackgroundError: s.BackgroundError,
+		Reasoning: reasoning, BackgroundFailures: s.BackgroundFailures, BackgroundError: s.BackgroundError,
 	}, err
 }
 

@@ -95,10 +95,10 @@ func Mount(name string, d Dataset) Dataset {
 	}}
 }
 
-// Quads yields every quad of one state of the dataset, the default graph first. An error ends the sequence.
+// Quads yields every asserted quad of one state of the dataset, the default graph first. An error ends the sequence.
 func (d dataset) Quads(ctx context.Context) iter.Seq2[rdf.Quad, error] {
 	return func(yield func(rdf.Quad, error) bool) {
-		results := d.Execute(ctx, &Prepared{query: engine.AllQuads}, QueryOption{func(o *queryOptions) { o.Settings.Workers = 1 }})
+		results := d.Execute(ctx, &Prepared{query: engine.AllQuads}, QueryOption{func(o *queryOptions) { o.Settings.Workers, o.AssertedOnly = 1, true }})
 		for s := range results.All() {
 			if !yield(rdf.Quad{Subject: s.terms[0], Predicate: s.terms[1], Object: s.terms[2], Graph: s.terms[3]}, nil) {
 				return

@@ -4,6 +4,7 @@ import (
 	"log/slog"
 
 	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/reason"
 	"github.com/sluicedb/sluice/internal/tuning"
 )
 
@@ -25,6 +26,7 @@ func OpenMemory(options ...Option) (*DB, error) { return newDB(options, index.Op
 
 func settingsOf(options []Option) tuning.Store {
 	settings := tuning.DefaultStore()
+	settings.Reasoner = reason.Run
 	for _, option := range options {
 		if option.apply != nil {
 			option.apply(&settings)

@@ -28,6 +28,8 @@ var (
 	ErrInvalid = fault.ErrInvalid
 	// ErrLimit reports that a stated limit was reached.
 	ErrLimit = fault.ErrLimit
+	// ErrContradiction reports a write that a store refuses because of [RefuseContradictions].
+	ErrContradiction = fault.ErrContradiction
 	// ErrPruned reports a request for a state that [DB.Prune] has forgotten.
 	ErrPruned = fault.ErrPruned
 	// ErrNotAllowed reports a LOAD or SERVICE of a place that neither [AllowFolders] nor [AllowHosts] lists.

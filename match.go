@@ -28,7 +28,7 @@ func (d dataset) Match(ctx context.Context, pattern rdf.Quad) iter.Seq2[rdf.Quad
 
 // match returns an error that is still to be yielded.
 func (d dataset) match(ctx context.Context, pattern *rdf.Quad, yield func(rdf.Quad, error) bool) error {
-	sources, err := d.sources()
+	sources, err := d.entailed(ctx, new(plan.Request))
 	if err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (d dataset) Has(ctx context.Context, pattern rdf.Quad) (bool, error) {
 
 // count counts the matches of a pattern. It may stop at a limit.
 func (d dataset) count(ctx context.Context, pattern rdf.Quad, limit int64) (int64, error) {
-	sources, err := d.sources()
+	sources, err := d.entailed(ctx, new(plan.Request))
 	if err != nil {
 		return 0, err
 	}

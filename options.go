@@ -19,13 +19,15 @@ type QueryOption struct{ apply func(*queryOptions) }
 
 type queryOptions struct {
 	plan.Request
-	syntax []sparql.Option
-	lender lender
-	warn   func(Warning)
-	strict bool
-	freed  []string // the names that are bound to the zero Term
-	since  *uint64  // the commit from which a live query resumes
-	err    error
+	syntax   []sparql.Option
+	lender   lender
+	warn     func(Warning)
+	strict   bool
+	declared []map[string]string // the prefixes that options declare
+	rules    Rules
+	freed    []string // the names that are bound to the zero Term
+	since    *uint64  // the commit from which a live query resumes
+	err      error
 }
 
 func newQueryOptions(lists ...[]QueryOption) *queryOptions {
@@ -78,8 +80,11 @@ func Base(iri string) QueryOption {
 
 // Prefixes declares prefixes, named without their colon, as if the text began with them.
 func Prefixes(prefixes map[string]string) QueryOption {
-	declared := sparql.WithPrefixes(maps.Clone(prefixes))
-	return QueryOption{func(o *queryOptions) { o.syntax = append(o.syntax, declared) }}
+	prefixes = maps.Clone(prefixes)
+	declared := sparql.WithPrefixes(prefixes)
+	return QueryOption{func(o *queryOptions) {
+		o.syntax, o.declared = append(o.syntax, declared), append(o.declared, prefixes)
+	}}
 }
 
 // UnionDefaultGraph makes the default graph the union of all graphs, unless FROM or [Graphs] chooses it.

@@ -103,7 +103,7 @@ func (d dataset) Execute(ctx context.Context, query *Prepared, options ...QueryO
 
 // start returns the results of a query on the dataset as it is now.
 func (d dataset) start(ctx context.Context, query *Prepared, run *engine.Query) *Results {
-	sources, err := d.sources()
+	sources, err := d.entailed(ctx, &run.Request)
 	if err != nil {
 		return failed(err)
 	}

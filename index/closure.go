@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/classes"
@@ -193,6 +192,3 @@ func (s *Snapshot) countDerived() (int64, error) {
 	n, err := asserted.Size(blocks.Span{To: asserted.Len()})
 	return all.Len() - n, err
 }
-
-// inClosure stands in the place of the graph in a change to the closure. No graph has a literal as its name.
-const inClosure = dictionary.True

@@ -61,7 +61,7 @@ func (s *Snapshot) freshJob(ctx context.Context, setup *closure.Setup, terms *di
 		size += run.Len()
 	}
 	start := room.Stored(size, func(o closure.Order) (*blocks.Run, error) { return s.Run(Order(o)) })
-	if scope.HasNamed() || !scope.Default {
+	if len(parts) != 1 || !scope.Default {
 		start = room.Streamed(size, func(o closure.Order) (blocks.Stream, error) {
 			parts, err := s.premiseRuns(scope, o)
 			var streams []blocks.Stream
@@ -80,6 +80,13 @@ func (s *Snapshot) freshJob(ctx context.Context, setup *closure.Setup, terms *di
 func (s *Snapshot) premiseRuns(scope *closure.Scope, o closure.Order) (runs []*blocks.Run, err error) {
 	if scope.Default {
 		triples, err := s.Run(Order(o))
+		if err != nil {
+			return nil, err
+		}
+		runs = append(runs, triples)
+	}
+	if view, isView := s.overlay.under.(*viewLayer); isView && scope.Uncovered {
+		triples, err := view.of.Run(Order(o))
 		if err != nil {
 			return nil, err
 		}

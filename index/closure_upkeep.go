@@ -63,7 +63,7 @@ func (tx *Tx) deriveStaged(ctx context.Context, isLast bool) error {
 
 func markedAsClosure(changes []blocks.Change) []blocks.Change {
 	for i := range changes {
-		changes[i].Row[Graph] = inClosure
+		changes[i].Row[Graph] = closure.Graph
 	}
 	return changes
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/base/wire"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/closure"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
@@ -169,7 +170,7 @@ func decodeChanges(dst []blocks.Row, part []byte) (quads []blocks.Row, added boo
 	}
 	quads = b.AppendRows(dst)
 	for i := len(dst); i < len(quads) && part[0]&partClosure != 0; i++ {
-		quads[i][Graph] = inClosure
+		quads[i][Graph] = closure.Graph
 	}
 	return quads, part[0]&partAdded != 0, nil
 }

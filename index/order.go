@@ -3,6 +3,7 @@ package index
 import (
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/closure"
 	"github.com/sluicedb/sluice/internal/storage/sorter"
 )
 
@@ -81,7 +82,7 @@ func home(quad *blocks.Row) Order {
 	switch quad[Graph] {
 	case dictionary.Unbound:
 		return SPO
-	case inClosure:
+	case closure.Graph:
 		return closureSPO
 	}
 	return SPOG

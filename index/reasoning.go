@@ -16,7 +16,7 @@ import (
 // A store that reasons keeps its closure whole, in four orders of its own: the asserted triples that its rules cover, and
 // the derived ones. A query reads those as it would the default graph, so it runs exactly as on plain data, and the asserted
 // quads stay untouched beside them. The changes of a commit to the closure are in the same batch as the commit, and in the
-// same overlay, where [inClosure] stands in the place of their graph.
+// same overlay, where [closure.Graph] stands in the place of their graph.
 
 // reasoning is the record of how a store reasons. It is missing in a store that has never had rules, and is written only
 // together with a new base:

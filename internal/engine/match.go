@@ -30,6 +30,9 @@ func (p *quadPattern) encode(ctx context.Context, sources []plan.Source, pattern
 	if len(sources) != 1 || !sources[0].Mount.IsZero() || sources[0].IsExternal() {
 		return false, nil
 	}
+	if covers := sources[0].Covers; covers != nil && covers.Sole() != "" && !pattern.Graph.IsZero() {
+		return false, nil // that graph is read as the closure
+	}
 	p.store = sources[0].Snapshot
 	terms := [...]*rdf.Term{&pattern.Subject, &pattern.Predicate, &pattern.Object, &pattern.Graph}
 	for position, t := range terms {

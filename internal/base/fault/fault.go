@@ -19,6 +19,8 @@ var (
 	ErrPruned   = errors.New("that history has been pruned")
 	ErrRemote   = errors.New("the request failed")
 	ErrLimit    = errors.New("limit exceeded")
+
+	ErrContradiction = errors.New("the facts would contradict each other")
 )
 
 // Corrupt returns an error that wraps [ErrCorrupt].

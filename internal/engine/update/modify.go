@@ -11,6 +11,7 @@ import (
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/engine"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/reason"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -44,7 +45,10 @@ func (x *updater) query(request plan.Request, work func(context.Context, *engine
 	if err != nil {
 		return err
 	}
-	request.Sources = []plan.Source{{Snapshot: now}}
+	x.stored = now.Dictionary()
+	if request.Sources, err = reason.Entail(x.ctx, []plan.Source{{Snapshot: now}}, &request); err != nil {
+		return err
+	}
 	q := &engine.Query{Request: request, Held: request.Sources, Kept: x.kept}
 	ctx := q.Begin(x.ctx)
 	defer q.End()
@@ -65,7 +69,7 @@ func (x *updater) exists(graph rdf.Term) (exists bool, err error) {
 // Only quads with a term that the store lacks are decoded.
 func (x *updater) run(request plan.Request) error {
 	return x.query(request, func(ctx context.Context, q *engine.Query) error {
-		stored := q.Sources[0].Snapshot.Dictionary()
+		stored := x.stored
 		isNew := func(id dictionary.ID) bool { return id.IsStored() && !stored.Has(id) }
 		var deleted, inserted, withNewTerms []blocks.Row
 		err := q.IDs(ctx, func(cols [][]dictionary.ID, n int) error {

@@ -13,6 +13,7 @@ import (
 	"strconv"
 
 	"github.com/sluicedb/sluice/algebra"
+	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/formats/nested"
@@ -28,6 +29,7 @@ type updater struct {
 	request plan.Request    // the settings of each query
 	kept    *optimizer.Kept // the plans of the present operation, or nil
 	sources sources
+	stored  *dictionary.Dictionary // the terms of the transaction when the last query began
 }
 
 // Apply stages the operations of u in order, or none of them. request gives the parameters, functions
@@ -130,7 +132,7 @@ func contents(graph rdf.Term) algebra.Op {
 
 // plain returns a request on the graphs as they are stored.
 func (x *updater) plain(op algebra.Op, templates *plan.Templates) plan.Request {
-	return plan.Request{Op: op, Templates: templates, Settings: x.request.Settings}
+	return plan.Request{Op: op, Templates: templates, Settings: x.request.Settings, AssertedOnly: true}
 }
 
 func (x *updater) empty(graph rdf.Term) error {

@@ -4,6 +4,7 @@ import (
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/query/fetch"
+	"github.com/sluicedb/sluice/internal/storage/closure"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/internal/values/builtin"
 	"github.com/sluicedb/sluice/rdf"
@@ -21,6 +22,9 @@ type Request struct {
 	Graphs       *algebra.Dataset // FROM and FROM NAMED
 	AllNamed     bool             // whether Graphs leaves the named graphs as they are, as WITH does
 	UnionDefault bool             // whether the default graph is the union of all graphs, unless Graphs is set
+
+	AssertedOnly bool   // whether the facts that stores have derived are hidden
+	Rules        []byte // that derive from the default graph, as the package reason encodes them; nil if there are none
 
 	Params     map[string]rdf.Term // values of variables, wherever they occur
 	Functions  map[string]Function
@@ -43,7 +47,29 @@ type Source struct {
 	// Matcher, unless it is nil, has the data. The snapshot is then that of an empty store.
 	Matcher Matcher
 	Names   []string // by which SERVICE finds it
+	Share   Share
+
+	AssertedOnly bool // whether the facts that its store has derived are hidden
+	// These are set if the default graph of the snapshot is a closure, and then stands for the graphs that it covers too.
+	Covers  *closure.Scope
+	Derived *Derivation
 }
+
+// Derivation tells how the default graph of a source was derived.
+type Derivation struct {
+	Setup *closure.Setup
+	Of    Source // has the premises. It is held with the source that it was made into.
+}
+
+// Share tells which graphs of a source are part of the dataset.
+type Share uint8
+
+// The shares.
+const (
+	AllGraphs Share = iota
+	DefaultGraphOnly
+	ByNameOnly // none, except to a SERVICE that names it
+)
 
 // IsExternal reports whether s is a caller's own data.
 func (s Source) IsExternal() bool { return s.Matcher != nil }

@@ -16,6 +16,7 @@ type Draft struct {
 	*Room
 	start *Set
 	now   State
+	moved int64
 
 	latest [Orders]struct {
 		sync.Mutex
@@ -54,6 +55,7 @@ func (d *Draft) step(facts *Set, added bool) {
 	if facts == nil {
 		return
 	}
+	d.moved += facts.size
 	d.now.all = &version{draft: d, steps: append(d.now.all.steps, step{facts, added})}
 	if facts.rows == nil || len(d.now.recent)+len(facts.rows) > d.mostRecent() {
 		d.now.settled, d.now.recent = d.now.all, nil
@@ -68,7 +70,10 @@ func (d *Draft) step(facts *Set, added bool) {
 func (d *Draft) mostRecent() int { return d.Layout.Rows / 8 }
 
 // Moved returns how many facts the steps have added and removed in all.
-func (d *Draft) Moved() int64 { return sizeOf(d.now.all.steps) }
+func (d *Draft) Moved() int64 { return d.moved }
+
+// StartLen returns about how many facts the draft started with.
+func (d *Draft) StartLen() int64 { return d.start.size }
 
 func sizeOf(steps []step) (n int64) {
 	for _, s := range steps {

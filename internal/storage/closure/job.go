@@ -16,11 +16,16 @@ import (
 // Fact is a subject, a predicate and an object. Its fourth ID is 0.
 type Fact = blocks.Row
 
+// Graph stands in the place of the graph in a change to the closure. No graph has a literal as its name.
+const Graph = dictionary.True
+
 // Scope is the graphs whose triples are premises.
 type Scope struct {
 	Default  bool
 	AllNamed bool
 	Graphs   []string // the IRIs of some named graphs, sorted
+	// Uncovered adds, where the default graph is a closure that lacks the store's own default graph, that one too.
+	Uncovered bool
 }
 
 // HasNamed reports whether s covers any named graph.
@@ -38,6 +43,12 @@ func (s *Scope) Sole() string {
 		return ""
 	}
 	return s.Graphs[0]
+}
+
+// IsWithin reports whether all graphs of s are among some named ones.
+func (s *Scope) IsWithin(graphs []string) bool {
+	isMissing := func(graph string) bool { return !slices.Contains(graphs, graph) }
+	return !s.Default && !s.AllNamed && !slices.ContainsFunc(s.Graphs, isMissing)
 }
 
 // Setup is how a store reasons, or one query. It is immutable.

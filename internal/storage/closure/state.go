@@ -37,6 +37,9 @@ func (v *version) run(o Order) (*blocks.Run, error) {
 // Run returns the facts in one order. The run is dense.
 func (s State) Run(o Order) (*blocks.Run, error) { return s.all.run(o) }
 
+// Identity returns a value that is equal for equal states.
+func (s State) Identity() any { return s.all }
+
 // Has reports whether s has a fact.
 func (s State) Has(fact Fact) (bool, error) {
 	for i := len(s.recent) - 1; i >= 0; i-- {

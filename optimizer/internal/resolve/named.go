@@ -42,6 +42,11 @@ func (r *resolver) inPart(name string, op algebra.Op) *logical.Node {
 	request := *r.Request
 	request.Graphs = nil
 	request.Sources = slices.DeleteFunc(slices.Clone(r.Sources), func(s plan.Source) bool { return !slices.Contains(s.Names, name) })
+	for i := range request.Sources {
+		if request.Sources[i].Share == plan.ByNameOnly {
+			request.Sources[i].Share = plan.AllGraphs
+		}
+	}
 	inner := *r
 	inner.use(&request)
 	return inner.op(op)

@@ -32,6 +32,9 @@ type Dataset struct {
 func NewDataset(c *planning.Context, r *plan.Request) *Dataset {
 	d := &Dataset{c: c, stores: r.Sources}
 	for i, store := range r.Sources {
+		if store.Share == plan.ByNameOnly {
+			continue
+		}
 		if store.IsExternal() {
 			d.addExternal(store, r)
 			continue
@@ -42,6 +45,10 @@ func NewDataset(c *planning.Context, r *plan.Request) *Dataset {
 		mounted := !store.Mount.IsZero()
 		if mounted {
 			triples.mount, quads = c.Decoder.Intern(store.Mount), triples
+		}
+		if !mounted && (store.Covers != nil || store.Share == plan.DefaultGraphOnly) {
+			d.addReasoning(store, r, triples, quads)
+			continue
 		}
 		switch {
 		case r.Graphs != nil:
@@ -117,6 +124,9 @@ func (d *Dataset) Default() Graph {
 func (d *Dataset) Named(name plan.ID) (g Graph, exists bool) {
 	g.c = d.c
 	for _, p := range d.named {
+		if p.mount == name && p.isClosure {
+			g.parts = slices.DeleteFunc(g.parts, func(asserted *part) bool { return asserted.store == p.store })
+		}
 		g.parts = d.appendChosen(g.parts, p, []plan.ID{name})
 	}
 	g.external = d.externalWithName(name)

@@ -12,10 +12,11 @@ import (
 
 // part is the default graph of one store, some of its named graphs, or its index of triple terms.
 type part struct {
-	snapshot *index.Snapshot
-	space    int
-	store    int     // its position in the dataset, from 1
-	mount    plan.ID // the name of a default graph that is mounted as a named one
+	snapshot  *index.Snapshot
+	space     int
+	store     int     // its position in the dataset, from 1
+	mount     plan.ID // the name of a default graph that is mounted as a named one
+	isClosure bool    // whether that is the closure of the store's own graph of that name
 
 	tripleTerms bool // then named is set too
 	named       bool
