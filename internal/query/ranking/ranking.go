@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/query/textquery"
@@ -37,17 +38,19 @@ type Scored struct {
 	Scores []float64
 }
 
-// Rank returns for each store the strings that match a query. The documents of all stores make one collection.
+// Rank returns for each store the strings that match a query, of which some may be in no document. The documents of all
+// stores make one collection.
 func Rank(ctx context.Context, q *textquery.Query, stores []Store, memory *budget.Budget) ([]Scored, error) {
 	r := &ranker{ctx: ctx, stores: stores, phrases: map[*textquery.Query]*phrase{}, account: memory.Open()}
 	defer r.account.Hold(0)
 	r.measure()
-	q.EachPhrase(func(q *textquery.Query, _ bool) { r.phrases[q] = r.find(q) })
 	ranked := make([]Scored, len(stores))
+	if q == nil || r.averageLength == 0 {
+		return ranked, r.err
+	}
+	q.EachPhrase(func(q *textquery.Query, excluded bool) { r.phrases[q] = r.find(q, excluded) })
 	for store := range stores {
-		if q != nil {
-			ranked[store] = r.evaluate(q, store)
-		}
+		ranked[store] = r.evaluate(q, store, nil)
 	}
 	return ranked, r.err
 }
@@ -66,7 +69,8 @@ type ranker struct {
 
 // phrase is where one phrase occurs.
 type phrase struct {
-	lists  []wordindex.List // for each store, the strings that its documents have
+	lists  []wordindex.List // for each store
+	having float64          // how many documents have it
 	weight float64          // the inverse document frequency
 }
 
@@ -87,100 +91,121 @@ func (r *ranker) measure() {
 			r.documents, words = r.documents+float64(rows), words+n
 		}
 	}
-	r.averageLength = float64(words) / r.documents
+	r.averageLength = float64(words) / max(r.documents, 1)
 }
 
 // bytesOfAPosting is its memory in a list, with its score, and in the results of the operators above it.
-const bytesOfAPosting = 48
+const bytesOfAPosting = 32
 
-func (r *ranker) find(q *textquery.Query) *phrase {
+// find looks a phrase up. One that only excludes needs no weight.
+func (r *ranker) find(q *textquery.Query, excluded bool) *phrase {
 	p := &phrase{lists: make([]wordindex.List, len(r.stores))}
-	having := 0.0
-	for i, store := range r.stores {
-		if r.err != nil {
-			break
+	for i := 0; i < len(r.stores) && r.err == nil; i++ {
+		list, err := r.stores[i].Texts.Find(r.ctx, q.Words)
+		p.lists[i], r.bytes = list, r.bytes+bytesOfAPosting*int64(len(list.IDs))
+		if !r.ok(cmp.Or(err, r.account.Need(r.bytes, "the strings that a search finds"))) || excluded {
+			continue
 		}
-		list, err := store.Texts.Find(r.ctx, q.Words)
-		if !r.ok(err) {
-			break
+		for _, triples := range r.stores[i].Documents {
+			n, err := triples.count(list.IDs)
+			r.ok(err)
+			p.having += float64(n)
 		}
-		r.bytes += bytesOfAPosting * int64(len(list.IDs))
-		r.ok(r.account.Need(r.bytes, "the strings that a search finds"))
-		having += float64(r.keepUsed(&list, store.Documents))
-		p.lists[i] = list
 	}
-	p.weight = math.Log((r.documents - having + 0.5) / (having + 0.5))
+	p.weight = math.Log((r.documents - p.having + 0.5) / (p.having + 0.5))
 	if p.weight <= 0 {
 		p.weight = leastWeight
 	}
 	return p
 }
 
-// keepUsed leaves in a list the strings that some documents have, and counts those documents.
-func (r *ranker) keepUsed(list *wordindex.List, documents []Triples) (having int64) {
-	used := make([]bool, len(list.IDs))
-	for _, triples := range documents {
-		r.ok(triples.Each(list.IDs, func(i int, _ *blocks.Block, from, to int) {
-			used[i] = true
-			having += int64(to - from)
-		}))
-	}
-	n := 0
-	for i := range used {
-		if used[i] {
-			list.IDs[n], list.Counts[n] = list.IDs[i], list.Counts[i]
-			n++
-		}
-	}
-	list.IDs, list.Counts = list.IDs[:n], list.Counts[:n]
-	return having
-}
-
-// evaluate returns the matches of a query in one store. The caller may change them.
-func (r *ranker) evaluate(q *textquery.Query, store int) (s Scored) {
+// evaluate returns the matches of a query in one store, among some strings unless that is nil. The caller may change them.
+func (r *ranker) evaluate(q *textquery.Query, store int, among []ID) (s Scored) {
 	if !r.ok(nil) {
 		return s
 	}
 	if q.Words != nil {
-		return r.score(q, store)
+		return r.score(q, store, among)
 	}
-	for i, part := range q.Must {
-		if i == 0 {
-			s = r.evaluate(part, store)
-		} else if len(s.IDs) > 0 {
-			s.intersect(r.evaluate(part, store))
+	should := q.Should
+	if len(q.Must) == 0 {
+		for _, part := range q.Should {
+			s = union(s, r.evaluate(part, store, among))
+		}
+		should = nil
+	}
+	// The rarest part comes first, and the others are scored only in what it leaves.
+	must := slices.Clone(q.Must)
+	slices.SortStableFunc(must, func(a, b *textquery.Query) int { return cmp.Compare(r.most(a), r.most(b)) })
+	if len(must) > 0 {
+		s, must = r.evaluate(must[0], store, among), must[1:]
+	}
+	narrow := func(parts []*textquery.Query, apply func(Scored)) {
+		for i := 0; i < len(parts) && len(s.IDs) > 0; i++ {
+			apply(r.evaluate(parts[i], store, s.IDs))
 		}
 	}
-	for _, part := range q.Should {
-		if len(q.Must) > 0 {
-			s.add(r.evaluate(part, store))
-		} else {
-			s = union(s, r.evaluate(part, store))
-		}
-	}
-	for _, part := range q.Not {
-		s.subtract(r.evaluate(part, store))
-	}
+	narrow(must, s.intersect)
+	narrow(q.Not, s.subtract)
+	narrow(should, s.add)
 	for i := range s.Scores {
 		s.Scores[i] *= q.Boost
 	}
 	return s
 }
 
+// most returns a number of documents that the matches of a query do not exceed.
+func (r *ranker) most(q *textquery.Query) (n float64) {
+	if q.Words != nil {
+		return r.phrases[q].having
+	}
+	if len(q.Must) > 0 {
+		return r.most(q.Must[0])
+	}
+	for _, part := range q.Should {
+		n += r.most(part)
+	}
+	return n
+}
+
 // score returns the matches of a phrase. It takes over its list.
-func (r *ranker) score(q *textquery.Query, store int) Scored {
+func (r *ranker) score(q *textquery.Query, store int, among []ID) Scored {
 	p := r.phrases[q]
 	list := p.lists[store]
-	lengths := make([]uint32, len(list.IDs))
-	if !r.ok(r.stores[store].Texts.Lengths(list.IDs, lengths)) {
-		return Scored{}
+	if among != nil {
+		list = only(list, among)
 	}
 	scores := make([]float64, len(list.IDs))
 	weight := q.Boost * p.weight * (saturation + 1)
 	fixed, perWord := saturation*(1-lengthShare), saturation*lengthShare/r.averageLength
-	for i, n := range list.Counts {
-		count := float64(n)
-		scores[i] = weight * count / (count + fixed + perWord*float64(lengths[i]))
+	var lengths [256]uint32
+	for from := 0; from < len(scores); from += len(lengths) {
+		to := min(from+len(lengths), len(scores))
+		if err := r.stores[store].Texts.Lengths(list.IDs[from:to], lengths[:]); err != nil {
+			r.ok(err)
+			return Scored{}
+		}
+		for i, n := range list.Counts[from:to] {
+			count := float64(n)
+			scores[from+i] = weight * count / (count + fixed + perWord*float64(lengths[i]))
+		}
 	}
 	return Scored{list.IDs, scores}
+}
+
+// only leaves in a list those of its strings that are among some others.
+func only(list wordindex.List, among []ID) wordindex.List {
+	n := 0
+	for i, k := 0, 0; i < len(list.IDs) && k < len(among); {
+		switch {
+		case list.IDs[i] < among[k]:
+			i = blocks.Gallop(list.IDs, i+1, among[k])
+		case list.IDs[i] > among[k]:
+			k = blocks.Gallop(among, k+1, list.IDs[i])
+		default:
+			list.IDs[n], list.Counts[n] = list.IDs[i], list.Counts[i]
+			n, i, k = n+1, i+1, k+1
+		}
+	}
+	return wordindex.List{IDs: list.IDs[:n], Counts: list.Counts[:n]}
 }

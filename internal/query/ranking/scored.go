@@ -1,7 +1,6 @@
 package ranking
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/sluicedb/sluice/internal/storage/blocks"
@@ -62,7 +61,6 @@ func union(a, b Scored) Scored {
 
 // Threshold returns the lowest of the n best scores, as the float that a query sees, or 0 if there are no more than n.
 func Threshold(all []Scored, n int) float32 {
-	best := NewBest(n, func(a, b float32) int { return cmp.Compare(b, a) })
 	strings := 0
 	for _, s := range all {
 		strings += len(s.Scores)
@@ -70,12 +68,26 @@ func Threshold(all []Scored, n int) float32 {
 	if strings <= n {
 		return 0
 	}
+	// This is [Best] for numbers, without its call for each of them.
+	best, least := make([]float32, 0, min(n, strings/2)*2), float32(-1)
+	cut := func() {
+		slices.Sort(best)
+		best = append(best[:0], best[len(best)-n:]...)
+		least = best[0]
+	}
 	for _, s := range all {
 		for _, score := range s.Scores {
-			best.Add(float32(score))
+			if float32(score) <= least {
+				continue
+			}
+			best = append(best, float32(score))
+			if len(best)/2 == n {
+				cut()
+			}
 		}
 	}
-	return best.Sorted()[n-1]
+	cut()
+	return least
 }
 
 // AtLeast returns the strings whose score, as a float, is not below a threshold.

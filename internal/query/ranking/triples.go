@@ -35,9 +35,9 @@ func (t Triples) objectColumn() int {
 	return 1
 }
 
-// Each calls visit with the rows whose object is one of some ascending IDs, and the index of that ID. The rows of one
-// object may come in several calls.
-func (t Triples) Each(objects []ID, visit func(i int, b *blocks.Block, from, to int)) error {
+// eachBlock calls visit with each block that may have some of the objects, which ascend. It gives the block's objects, of
+// which those from one row on have the property, and the range of the objects that lie among those.
+func (t Triples) eachBlock(objects []ID, visit func(b *blocks.Block, col []ID, from, first, end int)) error {
 	var scratch blocks.Scratch
 	defer scratch.Release()
 	key, column, end := blocks.Row{t.Property}, t.objectColumn(), t.Run.Blocks()
@@ -50,14 +50,8 @@ func (t Triples) Each(objects []ID, visit func(i int, b *blocks.Block, from, to 
 		}
 		if from, to := scratch.Narrow(b, &key, column); from < to {
 			col := scratch.Col(b, column, from, to)[:to]
-			for k := i; k < len(objects) && from < to; k++ {
-				from = blocks.Gallop(col, from, objects[k])
-				if from < to && col[from] == objects[k] {
-					same := blocks.Gallop(col, from+1, objects[k]+1)
-					visit(k, b, from, same)
-					from = same
-				}
-			}
+			first := blocks.Gallop(objects, i, col[from])
+			visit(b, col, from, first, blocks.Gallop(objects, first, col[to-1]+1))
 		}
 		if block+1 == end || !t.Run.Bound(block+1).Shares(&key, column) {
 			break
@@ -65,6 +59,62 @@ func (t Triples) Each(objects []ID, visit func(i int, b *blocks.Block, from, to 
 		i = blocks.Gallop(objects, i, t.Run.Bound(block + 1)[column])
 	}
 	return nil
+}
+
+// Each calls visit with the rows whose object is one of some ascending IDs, and the index of that ID. The rows of one
+// object may come in several calls.
+func (t Triples) Each(objects []ID, visit func(i int, b *blocks.Block, from, to int)) error {
+	return t.eachBlock(objects, func(b *blocks.Block, col []ID, from, first, end int) {
+		for i := first; i < end; i++ {
+			var to int
+			from, to = rowsOf(objects[i], col, from)
+			if from < to {
+				visit(i, b, from, to)
+			}
+			from = to
+		}
+	})
+}
+
+// rowsOf returns where an ascending column has an ID, which is not before start.
+func rowsOf(id ID, col []ID, start int) (from, to int) {
+	from = blocks.Gallop(col, start, id)
+	return from, blocks.Gallop(col, from, id+1)
+}
+
+// count returns the number of rows whose object is one of some ascending IDs. Where a block has many of them, close
+// together, it marks them in a table and adds up the marks of its rows, which needs no branch.
+func (t Triples) count(objects []ID) (n int64, err error) {
+	const (
+		tableSize = 8192
+		// searchCost is about how many rows can be looked up in the table in the time of one search.
+		searchCost = 32
+	)
+	var marks *[tableSize]uint8
+	err = t.eachBlock(objects, func(_ *blocks.Block, col []ID, from, first, end int) {
+		col, some := col[from:], objects[first:end]
+		if len(some)*searchCost < len(col) || col[len(col)-1]-col[0] >= tableSize {
+			at := 0
+			for _, id := range some {
+				from, to := rowsOf(id, col, at)
+				n, at = n+int64(to-from), to
+			}
+			return
+		}
+		if marks == nil {
+			marks = new([tableSize]uint8)
+		}
+		table, sum := marks, 0
+		for _, id := range some {
+			table[id%tableSize] = 1
+		}
+		for _, id := range col {
+			sum += int(table[id%tableSize])
+		}
+		clear(table[:])
+		n += int64(sum)
+	})
+	return n, err
 }
 
 // measure counts the rows whose object is a string, and the words in those strings.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/base/wire"
 	"github.com/sluicedb/sluice/internal/values/words"
 )
 
@@ -59,23 +58,24 @@ func (r *partReader) occurrences(all wordChunks, before int) []place {
 }
 
 func (r *partReader) appendPlaces(places []place, c *chunk, before int) []place {
-	texts, positions := wire.NewReader(c.texts), wire.NewReader(c.positions)
-	text := uint64(0)
-	for texts.Len() > 0 && text <= uint64(c.last) {
-		gap, count := texts.Uint(), 1
+	text, last, next := uint64(0), uint64(c.last), 0
+	for at := 0; at < len(c.texts) && text <= last; {
+		var gap uint64
+		gap, at = varintAt(c.texts, at)
+		count := uint64(1)
 		if gap%2 == 1 {
-			count = texts.Count(positions.Len())
+			count, at = varintAt(c.texts, at)
 		}
 		text += gap / 2
-		position := uint32(0)
-		for range count {
-			position += uint32(positions.Uint())
+		for position := uint32(0); count > 0 && next < len(c.positions); count-- {
+			gap, next = varintAt(c.positions, next)
+			position += uint32(gap)
 			if position >= uint32(before) {
 				places = append(places, place(text<<positionBits|uint64(position-uint32(before))))
 			}
 		}
 	}
-	if !texts.Done() || !positions.Done() || text != uint64(c.last) {
+	if text != last || next != len(c.positions) {
 		r.err = errDamaged()
 	}
 	return places
@@ -87,9 +87,8 @@ func (r *partReader) followed(starts []place, chunks []chunk, offset int) []plac
 	var places []place
 	for i := range chunks {
 		c := &chunks[i]
-		texts := wire.NewReader(c.texts)
-		firstText := texts.Uint() / 2
-		k, _ := slices.BinarySearch(starts, place(firstText<<positionBits))
+		firstGap, _ := varintAt(c.texts, 0)
+		k, _ := slices.BinarySearch(starts, place(firstGap/2<<positionBits))
 		if k == len(starts) || starts[k]>>positionBits > place(c.last) {
 			continue
 		}

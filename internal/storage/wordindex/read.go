@@ -9,7 +9,6 @@ import (
 	"unsafe"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/internal/base/wire"
 	"github.com/sluicedb/sluice/internal/values/words"
 )
 
@@ -104,20 +103,35 @@ func (r *partReader) chunksOf(pattern words.Pattern) (all wordChunks) {
 // appendTexts appends the texts of a chunk.
 func (r *partReader) appendTexts(c *chunk, found *List) {
 	ids, counts := found.IDs, found.Counts
-	data, text := wire.NewReader(c.texts), uint64(0)
-	for data.Len() > 0 && text <= uint64(c.last) {
-		gap, count := data.Uint(), uint64(1)
+	data, text, last := c.texts, uint64(0), uint64(c.last)
+	for at := 0; at < len(data) && text <= last; {
+		var gap uint64
+		gap, at = varintAt(data, at)
+		count := uint64(1)
 		if gap%2 == 1 {
-			count = data.Uint()
+			count, at = varintAt(data, at)
 		}
 		text += gap / 2
 		ids, counts = append(ids, r.first+ID(text)), append(counts, uint32(count))
 	}
-	if !data.Done() || text != uint64(c.last) {
+	if text != last {
 		r.err = errDamaged()
 		return
 	}
 	found.IDs, found.Counts = ids, counts
+}
+
+// varintAt returns a varint, and where the next one starts. It is small enough to be inlined, and takes one that is
+// cut off for what is left of it.
+func varintAt(data []byte, at int) (value uint64, next int) {
+	for shift := uint(0); uint(at) < uint(len(data)); shift += 7 {
+		b := data[at]
+		value, at = value|uint64(b&0x7f)<<(shift%64), at+1
+		if b < 0x80 {
+			break
+		}
+	}
+	return value, at
 }
 
 // sparseShare is the share of a part's texts below which sorting their postings costs less than a counter for each text.
