@@ -34,6 +34,7 @@ func (b *body) start(x *exchange) {
 func (b *body) release() {
 	if b.held > 0 {
 		b.x.h.bodyBytes.Add(-b.held)
+		b.held = 0
 	}
 }
 

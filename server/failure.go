@@ -52,6 +52,9 @@ func statusOf(err error) int {
 	return http.StatusInternalServerError
 }
 
+// errInServer stands in for a fault of the server, whose cause can name its files, or hold a stack.
+var errInServer = errors.New("the request failed in the server, whose log has the cause")
+
 // fail ends a response with an error: by its status if nothing has been sent, and otherwise by breaking it off.
 func (x *exchange) fail(err error) {
 	ctx, status := x.r.Context(), statusOf(err)
@@ -66,8 +69,7 @@ func (x *exchange) fail(err error) {
 		x.abort()
 	}
 	if status == http.StatusInternalServerError {
-		// The cause can name files of the server, or hold a stack.
-		err = errors.New("the request failed in the server, whose log has the cause")
+		err = errInServer
 	}
 	if x.sendError(status, err); clientLeft {
 		x.status = aborted

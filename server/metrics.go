@@ -22,9 +22,10 @@ const (
 	opUpdate
 	opExplain
 	opGraphs
+	opWatch
 )
 
-var operationNames = [...]string{"other", "query", "update", "explain", "graphs"}
+var operationNames = [...]string{"other", "query", "update", "explain", "graphs", "watch"}
 
 func statusName(status int) string {
 	if status == aborted {
@@ -42,7 +43,7 @@ type metrics struct {
 	durations [len(operationNames)]prometheus.Observer
 }
 
-func newMetrics(db *sluice.DB, g *gate, log *slog.Logger) *metrics {
+func newMetrics(db *sluice.DB, g *gate, w *watchers, log *slog.Logger) *metrics {
 	m := &metrics{requests: prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "sluice_requests_total", Help: "Requests that have ended, by their status or as aborted.",
 	}, []string{"operation", "status"})}
@@ -56,9 +57,12 @@ func newMetrics(db *sluice.DB, g *gate, log *slog.Logger) *metrics {
 	running := prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "sluice_requests_running", Help: "Queries and writes that are running.",
 	}, func() float64 { return float64(g.seated.Load() + g.standing.Load()) })
+	watching := prometheus.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "sluice_watchers", Help: "Live queries that are open.",
+	}, func() float64 { return float64(w.open.Load()) })
 
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m.requests, durations, running,
+	registry.MustRegister(m.requests, durations, running, watching,
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	if db != nil {
 		registry.MustRegister(storeCollector{db})

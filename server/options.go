@@ -24,13 +24,13 @@ type settings struct {
 	contexts                  fetch.Policy // for the documents that requests bring
 	log                       *slog.Logger
 
-	maxBody, maxQuery      int64
-	maxQueries             int
-	timeout, clientTimeout time.Duration
+	maxBody, maxQuery       int64
+	maxQueries, maxWatchers int
+	timeout, clientTimeout  time.Duration
 }
 
 var defaults = settings{
-	maxBody: 256 << 20, maxQuery: 16 << 20, maxQueries: 64, timeout: 10 * time.Minute, clientTimeout: time.Minute,
+	maxBody: 256 << 20, maxQuery: 16 << 20, maxQueries: 64, maxWatchers: 1024, timeout: 10 * time.Minute, clientTimeout: time.Minute,
 }
 
 // Writable lets clients change the store. Those that do not come by a loopback address, and all if there is
@@ -113,7 +113,11 @@ func MaxQueryBytes(n int64) Option {
 // has more than 64 KiB.
 func MaxQueries(n int) Option { return Option{func(s *settings) { s.maxQueries = max(n, 1) }} }
 
-// Timeout sets the time after which a query, with the sending of its answer, or a write is stopped.
+// MaxWatchers sets how many live queries may be open at once. The default is 1,024, and 0 refuses all. They do not count
+// towards [MaxQueries], but only so many of them compute at once, and the others wait their turn.
+func MaxWatchers(n int) Option { return Option{func(s *settings) { s.maxWatchers = max(n, 0) }} }
+
+// Timeout sets the time after which a query, with the sending of its answer, or a write is stopped. A live query has it for each delta.
 // The default is ten minutes, and 0 is no limit.
 func Timeout(d time.Duration) Option { return Option{func(s *settings) { s.timeout = max(d, 0) }} }
 

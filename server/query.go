@@ -19,6 +19,8 @@ func (x *exchange) sparql() error {
 	switch err := x.readParameters(&p); {
 	case err != nil:
 		return err
+	case p.queries == 1 && asksForEvents(x.r):
+		return x.sendEvents(&p)
 	case p.queries == 1:
 		return x.query(&p, x.sendResults)
 	case p.updates == 1:

@@ -20,6 +20,7 @@ type parameters struct {
 	queries, updates int
 	from, using      graphs
 	asOf, analyze    string
+	since            string
 	formats          []string
 
 	graph     []string // these two are of the Graph Store Protocol
@@ -134,6 +135,8 @@ func (p *parameters) set(name, value string) {
 		p.using.named = append(p.using.named, value)
 	case "as-of":
 		p.asOf = value
+	case "since":
+		p.since = value
 	case "analyze":
 		p.analyze = value
 	case "format":

@@ -13,17 +13,18 @@ const piece = 64 << 10
 // response is the body of a successful answer. It sends nothing until its buffer overflows or is flushed,
 // so a small answer has a Content-Length, and an early error can still have its status.
 type response struct {
-	w          http.ResponseWriter
-	r          *http.Request
-	conn       *conn // nil unless [Handler.Serve] accepted the connection
-	buf        []byte
-	compressor *compressor
-	standing   *standing     // set if the request began without a seat
-	patience   time.Duration // for each piece
-	deadline   time.Time     // for the whole, if not zero
-	started    bool          // whether the status has been given to w
-	complete   bool
-	err        error // of a write, which means that the client is gone
+	w            http.ResponseWriter
+	r            *http.Request
+	conn         *conn // nil unless [Handler.Serve] accepted the connection
+	buf          []byte
+	compressor   *compressor
+	standing     *standing     // set if the request began without a seat
+	patience     time.Duration // for each piece
+	deadline     time.Time     // for the whole, if not zero
+	started      bool          // whether the status has been given to w
+	complete     bool
+	uncompressed bool  // whether it is sent as it is, whatever the client accepts
+	err          error // of a write, which means that the client is gone
 }
 
 // sending tells what is to become of the bytes that are sent.
@@ -94,7 +95,7 @@ func (r *response) send(p []byte, how sending) {
 		return
 	}
 	whole := !r.started && how == last
-	if !r.started && (!whole || len(p) >= worthCompressing) && acceptsGzip(r.r.Header["Accept-Encoding"]) {
+	if !r.started && !r.uncompressed && (!whole || len(p) >= worthCompressing) && acceptsGzip(r.r.Header["Accept-Encoding"]) {
 		r.w.Header().Set("Content-Encoding", "gzip")
 		r.compressor = newCompressor()
 	}

@@ -15,13 +15,13 @@ const (
 	gracePeriod = 5 * time.Second
 )
 
-// Serve answers requests on a listener until ctx ends. Then it closes the listener, gives the running
+// Serve answers requests on a listener until ctx ends. Then it closes the listener, ends the live queries, gives the other
 // requests five seconds, breaks off those that are left, and returns nil.
 //
 // For TLS, give it a listener from [crypto/tls.NewListener].
 // It sends an answer in fewer system calls than an [http.Server] of your own can.
 func (h *Handler) Serve(ctx context.Context, listener net.Listener) error {
-	requests, cancelRequests := context.WithCancel(context.WithoutCancel(ctx))
+	requests, cancelRequests := context.WithCancel(context.WithValue(context.WithoutCancel(ctx), servingKey{}, ctx))
 	defer cancelRequests()
 	open := connections{set: map[net.Conn]struct{}{}}
 	server := &http.Server{

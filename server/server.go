@@ -5,6 +5,7 @@
 //
 //	/sparql   queries, updates and the service description
 //	/explain  the plan of a query
+//	/watch    a live query, as server-sent events
 //	/graphs   the Graph Store Protocol
 //	/prefixes the prefixes that queries need not declare
 //	/health   whether the store is open, and its background work succeeds
@@ -39,6 +40,7 @@ type Handler struct {
 	console     http.Handler
 	metrics     *metrics
 	gate        gate
+	watchers    watchers
 	overtime    error        // ends a request that is over its time
 	bodyBytes   atomic.Int64 // in the large bodies that are being held
 	lastAddress atomic.Pointer[address]
@@ -66,8 +68,9 @@ func ForDataset(dataset sluice.Dataset, options ...Option) *Handler {
 		h.log = slog.Default()
 	}
 	h.gate.seats = int64(h.maxQueries)
+	h.watchers.computing = make(chan struct{}, h.maxQueries)
 	h.overtime = refuse(http.StatusServiceUnavailable, "the request was stopped at the time limit of %v", h.timeout)
-	h.metrics = newMetrics(db, &h.gate, h.log)
+	h.metrics = newMetrics(db, &h.gate, &h.watchers, h.log)
 	return h
 }
 
@@ -90,6 +93,8 @@ func (x *exchange) route() error {
 		x.operation, answer = opQuery, (*exchange).sparql
 	case path == "explain":
 		x.operation, answer = opExplain, (*exchange).explain
+	case path == "watch":
+		x.operation, answer = opWatch, (*exchange).watch
 	case path == "graphs", strings.HasPrefix(path, "graphs/"):
 		x.operation, answer = opGraphs, (*exchange).graphStore
 	case path == "prefixes":

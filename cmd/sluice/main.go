@@ -81,7 +81,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("sluice {{.Version}}\n")
 	root.AddCommand(
-		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(),
+		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(), watchCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
 		vacuumCommand(), repairCommand(), prefixesCommand(), indexCommand(),
 	)

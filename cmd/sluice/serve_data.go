@@ -27,7 +27,7 @@ func (s *served) addFlags(cmd *cobra.Command) {
 
 // with opens the data, and runs work on it and its name. One store by itself is opened as its writer. Anything else is
 // only read, as by a query.
-func (s *served) with(cmd *cobra.Command, write bool, log *slog.Logger, work func(_ sluice.Dataset, name string) error) (err error) {
+func (s *served) with(cmd *cobra.Command, write bool, log *slog.Logger, work func(_ sluice.Dataset, name string) error) error {
 	if len(s.stores)+len(s.mounts)+len(s.named)+len(s.data) == 0 {
 		return usage("name what to serve, with --db DIR or --data FILE")
 	}
@@ -44,8 +44,15 @@ func (s *served) with(cmd *cobra.Command, write bool, log *slog.Logger, work fun
 	if write {
 		return usage("--write needs one --db as it is now: several stores, --mount, --store, --data and past states can only be read")
 	}
+	return s.following(cmd, parts, func(ctx context.Context, db *sluice.DB) { keepUp(ctx, db, log) }, work)
+}
 
-	o := opener{cache: cache}
+// following opens some parts and the files for reading, and runs work on their merge and its name. Meanwhile it runs follow for each
+// store whose present is among them.
+func (in *inputs) following(
+	cmd *cobra.Command, parts []part, follow func(context.Context, *sluice.DB), work func(_ sluice.Dataset, name string) error,
+) (err error) {
+	o := opener{cache: sluice.CacheSize(int64(in.cache))}
 	defer func() { err = errors.Join(err, o.close()) }()
 	ctx, stop := context.WithCancel(cmd.Context())
 	var following sync.WaitGroup
@@ -59,12 +66,12 @@ func (s *served) with(cmd *cobra.Command, write bool, log *slog.Logger, work fun
 			return err
 		}
 		if live != nil {
-			following.Go(func() { keepUp(ctx, live, log) })
+			following.Go(func() { follow(ctx, live) })
 		}
 		datasets, names = append(datasets, d), append(names, p.dir)
 	}
-	if len(s.data) > 0 {
-		d, err := o.files(cmd, &s.from, s.data)
+	if len(in.data) > 0 {
+		d, err := o.files(cmd, &in.from, in.data)
 		if err != nil {
 			return err
 		}

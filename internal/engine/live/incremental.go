@@ -84,6 +84,7 @@ func (x *incremental) count(ctx context.Context, sources []plan.Source, sign int
 
 func (x *incremental) advance(ctx context.Context, c *change) (Delta, error) {
 	sum := x.newTally()
+	sum.unmerged = x.copies == nil && !c.unknown && (!c.adds || !c.removes)
 	add := x.addTerms
 	if c.unknown {
 		add = x.addDifference

@@ -33,10 +33,6 @@ func (a *allowance) take(n, bytes int64) error {
 func sizeOf(row Row) (bytes int64) {
 	for _, t := range row {
 		bytes += termBytes + int64(len(t.Value()))
-		if t.Kind() == rdf.KindTriple {
-			parts := t.Triple()
-			bytes += sizeOf(Row{parts.Subject, parts.Predicate, parts.Object})
-		}
 	}
 	return bytes
 }
