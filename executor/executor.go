@@ -80,7 +80,13 @@ func (x Execution) Run(ctx context.Context, p *plan.Plan, emit Emit) error {
 
 // begin starts a plan. end frees what its operators keep.
 func (x *Execution) begin(p *plan.Plan) (end func()) {
-	x.width, x.cleanups = len(p.Names)+1, new(states[func()])
+	x.width = len(p.Names) + 1
+	return x.beginRun()
+}
+
+// beginRun starts a part of a plan that runs several times.
+func (x *Execution) beginRun() (end func()) {
+	x.cleanups = new(states[func()])
 	return func() {
 		for _, cleanup := range x.cleanups.all {
 			cleanup()
@@ -123,6 +129,8 @@ func (x *Execution) run(ctx context.Context, n *plan.Node, workers int, open ope
 			}
 		}
 		return nil
+	case *plan.RankWalk:
+		return x.rankWalk(ctx, n, op, workers, open)
 	case *plan.Sort:
 		return x.sort(ctx, n, op, workers, open)
 	case *plan.Group:

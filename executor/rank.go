@@ -43,6 +43,9 @@ func (w *worker) rank(t *batch.Table, rows []int32, keys []plan.SortKey, limit i
 
 // sortByValue sorts rows by the values in a column, and returns where each stretch of equal values ends.
 func (w *worker) sortByValue(rows []int32, col []id, descending bool) (ends []int32) {
+	if ends, ok := w.sortByRank(rows, col, descending); ok {
+		return ends
+	}
 	w.sortRows(rows, col)
 	starts, ids := []int32{0}, []id{col[rows[0]]}
 	for i, row := range rows {
@@ -55,8 +58,11 @@ func (w *worker) sortByValue(rows []int32, col []id, descending bool) (ends []in
 	}
 	starts = append(starts, int32(len(rows)))
 
-	order, compare := radix.Identity(make([]int32, len(ids))), w.comparator(ids)
-	if compare != nil && !w.sortInterruptibly(order, compare) {
+	order, tie := w.orderByRanks(ids)
+	if order == nil {
+		order, tie = w.orderByValues(ids)
+	}
+	if w.decoder.Flush() != nil {
 		return nil
 	}
 	if descending {
@@ -65,7 +71,7 @@ func (w *worker) sortByValue(rows []int32, col []id, descending bool) (ends []in
 	byID, sorted := slices.Clone(rows), rows[:0]
 	for i, k := range order {
 		sorted = append(sorted, byID[starts[k]:starts[k+1]]...)
-		if i+1 == len(order) || compare == nil || compare(k, order[i+1]) != 0 {
+		if i+1 == len(order) || !tie(k, order[i+1]) {
 			ends = append(ends, int32(len(sorted)))
 		}
 		if i%(1<<14) == 1<<14-1 && w.interrupted() != nil {
@@ -74,6 +80,19 @@ func (w *worker) sortByValue(rows []int32, col []id, descending bool) (ends []in
 	}
 	return ends
 }
+
+// orderByValues returns the indexes of some sorted, distinct IDs in the order of their values, and a function that tells
+// whether two of them tie.
+func (w *worker) orderByValues(ids []id) (order []int32, tie func(a, b int32) bool) {
+	order, compare := radix.Identity(make([]int32, len(ids))), w.comparator(ids)
+	if compare == nil {
+		return order, noTies
+	}
+	w.sortInterruptibly(order, compare)
+	return order, func(a, b int32) bool { return compare(a, b) == 0 }
+}
+
+func noTies(_, _ int32) bool { return false }
 
 // comparator returns the order of some sorted, distinct IDs by their indexes, or nil if it is the one they have.
 func (w *worker) comparator(ids []id) func(a, b int32) int {
@@ -100,9 +119,9 @@ func decodeAll[T any](w *worker, ids []id, decode func(id) T) []T {
 	return decoded
 }
 
-// sortInterruptibly reports whether it sorted to the end. Once the query is cancelled it finds all items equal,
+// sortInterruptibly leaves an interruption to the decoder. Once the query is cancelled it finds all items equal,
 // which ends a pattern-defeating quicksort in linear time.
-func (w *worker) sortInterruptibly(items []int32, compare func(a, b int32) int) bool {
+func (w *worker) sortInterruptibly(items []int32, compare func(a, b int32) int) {
 	var calls int
 	err := w.interrupted()
 	slices.SortFunc(items, func(a, b int32) int {
@@ -115,5 +134,4 @@ func (w *worker) sortInterruptibly(items []int32, compare func(a, b int32) int) 
 		return compare(a, b)
 	})
 	w.decoder.Fail(err)
-	return err == nil
 }

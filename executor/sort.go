@@ -7,7 +7,6 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/expr"
 	"github.com/sluicedb/sluice/executor/internal/radix"
 	"github.com/sluicedb/sluice/internal/query/plan"
-	"github.com/sluicedb/sluice/internal/values/xsd"
 )
 
 func (x *Execution) sort(ctx context.Context, n *plan.Node, op *plan.Sort, workers int, open opener) error {
@@ -52,28 +51,27 @@ type topRows struct {
 	*sorting
 	out *output
 
-	cut      bool // whether rows have been dropped; then this is the first key of the last row that was kept:
-	cutID    id
-	cutValue xsd.Value
+	cut *cutoff // once rows have been dropped, the first key of the last row that was kept
 }
 
 func (t *topRows) push(in *batch.Batch) error {
-	if !t.cut {
+	if t.cut == nil {
 		return t.add(in)
 	}
 	key, kept := t.op.Keys[0], t.out.rows[:0]
 	for row, x := range in.Col(key.Var) {
 		var after, before bool
-		if expr.OrderedByID(x, t.cutID) || x == t.cutID {
-			after, before = x > t.cutID, x < t.cutID
+		if expr.OrderedByID(x, t.cut.id) {
+			after, before = x > t.cut.id, x < t.cut.id
 		} else {
-			c := xsd.Order(t.w.decoder.Comparable(x), t.cutValue)
+			c := t.cut.compare(x)
 			after, before = c > 0, c < 0
 		}
 		if key.Descending && !before || !key.Descending && !after {
 			kept = append(kept, int32(row))
 		}
 	}
+	t.cut.noteFailure()
 	return t.out.keep(in, kept)
 }
 
@@ -91,7 +89,6 @@ func (t *topRows) add(in *batch.Batch) error {
 	if t.rows.Keep(order); t.w.interrupted() != nil {
 		return t.w.interrupted()
 	}
-	t.cut, t.cutID = true, t.rows.Col(t.op.Keys[0].Var)[limit-1]
-	t.cutValue = t.w.decoder.Comparable(t.cutID)
+	t.cut = newCutoff(t.w, t.rows.Col(t.op.Keys[0].Var)[limit-1])
 	return t.w.decoder.Flush()
 }

@@ -100,6 +100,7 @@ func (w *worker) compile(e *plan.Expr) *expr.Program {
 			Now: w.now, OnLimit: func(err error) { w.decoder.Fail(fmt.Errorf("%w: %w", fault.ErrLimit, err)) },
 			NewBlank: func() rdf.Term { return w.decoder.Term(w.terms.NewBlank()) },
 		}}
+		w.env.Eager = w.settings.Eager
 	}
 	return expr.Compile(e, w.env)
 }

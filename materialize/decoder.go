@@ -19,6 +19,7 @@ type Decoder struct {
 	uncounted     bool
 	text          []byte // lexical forms of inline IDs; only ever appended to, since terms alias it
 	recent        recentValues
+	texts         []spaceText
 }
 
 // Decoder returns a new Decoder.

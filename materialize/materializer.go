@@ -44,6 +44,7 @@ func inSpace(x id, s int) id { return x&^(spaceMask<<numberBits) | id(s)<<number
 type Materializer struct {
 	spaces []*dictionary.Dictionary
 	stores []int // the position of each space's store in the dataset, which labels its blank nodes
+	texts  textIndexes
 
 	// Most queries have one store, for which these spare allocations.
 	oneSpace [1]*dictionary.Dictionary

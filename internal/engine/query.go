@@ -83,6 +83,9 @@ func (q *Query) newTerms(memory *budget.Budget) {
 		dictionaries = append(dictionaries, source.Snapshot.Dictionary())
 	}
 	q.Terms = materialize.New(memory, dictionaries...)
+	if q.Settings.Uses(tuning.TextIndex) {
+		q.Terms.UseTextIndexes(q)
+	}
 }
 
 // End frees a query that has begun.

@@ -26,7 +26,7 @@ func (p *pick) Add(d *decoder, rows *Rows) {
 			*best = x
 		case sample || x == *best || x == dictionary.Unbound:
 		case !expr.OrderedByID(x, *best):
-			if builtin.Prefers(p.function, d.Value(x), d.Value(*best)) {
+			if p.prefers(d, x, *best) {
 				*best = x
 			}
 		case least:
@@ -35,6 +35,13 @@ func (p *pick) Add(d *decoder, rows *Rows) {
 			*best = max(*best, x)
 		}
 	}
+}
+
+func (p *pick) prefers(d *decoder, x, best id) bool {
+	if order, ok := expr.OrderByRank(d, x, best); ok {
+		return order < 0 == (p.function == algebra.Min)
+	}
+	return builtin.Prefers(p.function, d.Value(x), d.Value(best))
 }
 
 func (p *pick) Merge(d *decoder, other State, group []int32) {

@@ -14,6 +14,9 @@ func Order(d *materialize.Decoder, a, b dictionary.ID) int {
 	if a == b || OrderedByID(a, b) {
 		return cmp.Compare(a, b)
 	}
+	if order, ok := OrderByRank(d, a, b); ok {
+		return order
+	}
 	switch tag := a.Tag(); {
 	case tag != b.Tag():
 	case tag == dictionary.TagIRI || tag == dictionary.TagString:

@@ -12,6 +12,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/internal/query/interval"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/query/textfilter"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/values/builtin"
 	"github.com/sluicedb/sluice/internal/values/xsd"
@@ -38,6 +39,8 @@ type Env struct {
 	Interrupted func() error
 	// Memoize has costly expressions evaluated once for each distinct input.
 	Memoize bool
+	// Eager has the text index asked about the first row, and not only once that pays.
+	Eager bool
 
 	memoized int // the bytes that its memos keep
 	// skipped, unless it is nil, has the rows of the batch for which the part being evaluated makes no difference.
@@ -150,6 +153,13 @@ func (c *constant) eval(*batch.Batch) Vector { return Vector(*c) }
 
 // compile compiles e. memoize tells whether it, or a part of it, may get a memo.
 func compile(e *plan.Expr, env *Env, memoize bool) node {
+	if textfilter.MayBeTest(e) {
+		return &indexedTest{env: env, e: e, inner: compileMemoized(e, env, memoize)}
+	}
+	return compileMemoized(e, env, memoize)
+}
+
+func compileMemoized(e *plan.Expr, env *Env, memoize bool) node {
 	if memoize && wantsMemo(e) {
 		vars := e.Vars().List()
 		return &memo{env: env, inner: compileOwn(e, env, len(vars) > 1), vars: vars}

@@ -47,6 +47,27 @@ func (c *Column) AppendTerm(spans []blocks.Span, id dictionary.ID) ([]blocks.Spa
 	return appendSpan(spans, span), err
 }
 
+// Between returns the rows whose IDs are at least low and below high.
+func (c *Column) Between(low, high dictionary.ID) (blocks.Span, error) {
+	return c.Run.Between(c.Key, c.Index, low, high)
+}
+
+// AppendIDs appends the rows of some sorted IDs. One search serves IDs that follow each other.
+func (c *Column) AppendIDs(spans []blocks.Span, ids []dictionary.ID) ([]blocks.Span, error) {
+	for len(ids) > 0 {
+		n := 1
+		for n < len(ids) && ids[n] == ids[n-1]+1 {
+			n++
+		}
+		span, err := c.Between(ids[0], ids[n-1]+1)
+		if err != nil {
+			return nil, err
+		}
+		spans, ids = appendSpan(spans, span), ids[n:]
+	}
+	return spans, nil
+}
+
 // AppendTags appends the rows whose tag has its bit set in tags.
 func (c *Column) AppendTags(spans []blocks.Span, tags uint64) []blocks.Span {
 	for _, stretch := range c.Tags {

@@ -145,23 +145,12 @@ func (c *Column) appendOthers(spans []blocks.Span, scale Scale, values Interval)
 	return appendSpan(spans, c.others.unplaced), nil
 }
 
-// appendTerms appends the rows of some terms. One search serves IDs that follow each other.
+// appendTerms appends the rows of some terms.
 func (c *Column) appendTerms(spans []blocks.Span, terms []valueindex.Entry) ([]blocks.Span, error) {
 	ids := make([]dictionary.ID, len(terms))
 	for i, term := range terms {
 		ids[i] = term.ID
 	}
 	slices.Sort(ids)
-	for len(ids) > 0 {
-		n := 1
-		for n < len(ids) && ids[n] == ids[n-1]+1 {
-			n++
-		}
-		span, err := c.Run.Between(c.Key, c.Index, ids[0], ids[n-1]+1)
-		if err != nil {
-			return nil, err
-		}
-		spans, ids = appendSpan(spans, span), ids[n:]
-	}
-	return spans, nil
+	return c.AppendIDs(spans, ids)
 }

@@ -11,7 +11,7 @@ import (
 // StartsChain reports whether n is where batches come from: it has no input, or reads all of it first.
 func StartsChain(n *Node) bool {
 	switch n.Op.(type) {
-	case *Table, *Given, *Input, *Union, *Sort, *Group:
+	case *Table, *Given, *Input, *Union, *Sort, *Group, *RankWalk:
 		return true
 	case *Match:
 		return n.Input == nil

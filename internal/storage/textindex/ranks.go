@@ -20,6 +20,11 @@ import (
 // either has 2,048 numbers, packed as a column of a block is.
 const numbersInPage = 2048
 
+// Orders reports whether the ranks of a tag are in the order of ORDER BY, which sorts other literals by their datatypes first.
+func Orders(tag dictionary.Tag) bool {
+	return tag >= dictionary.TagIRI && tag <= dictionary.TagLangString
+}
+
 type numberPage [numbersInPage]uint32
 
 func numberPages(terms int) int { return (terms-1)/numbersInPage + 1 }
@@ -150,22 +155,22 @@ func (s *Segment) AppendTerms(ids []dictionary.ID, ranks Ranks) ([]dictionary.ID
 	return ids, nil
 }
 
-// TextAt returns the text of the term with a rank.
-func (s *Segment) TextAt(rank int) (string, error) {
+// TermAt returns the ID that has a rank.
+func (s *Segment) TermAt(rank int) (dictionary.ID, error) {
 	page, err := s.numbers(orderSection, rank/numbersInPage)
 	if err != nil {
-		return "", err
+		return s.First, err
 	}
-	t, err := s.dict.Term(s.First + dictionary.ID(page[rank%numbersInPage]))
-	return t.Value(), err
+	return s.First + dictionary.ID(page[rank%numbersInPage]), nil
 }
 
-// Search returns the first rank whose text is at least some text, or s.Len.
-func (s *Segment) Search(least string) (rank int, err error) {
+// search returns the first rank whose text is at least some text, or s.Len.
+func (s *Segment) search(least string) (rank int, err error) {
 	rank = sort.Search(s.Len, func(rank int) bool {
-		text, failure := s.TextAt(rank)
-		err = cmp.Or(err, failure)
-		return text >= least
+		id, rankErr := s.TermAt(rank)
+		t, termErr := s.dict.Term(id)
+		err = cmp.Or(err, rankErr, termErr)
+		return t.Value() >= least
 	})
 	return rank, err
 }

@@ -21,8 +21,16 @@ func Narrow(c *planning.Context, patterns []*logical.Pattern, conditions []*logi
 	narrowed := slices.Clone(patterns)
 	for v := range logical.Uses(conditions).Intersect(logical.VarsOf(patterns)).All() {
 		bounds, known := ofVariable(analysis{c, v}, conditions)
-		for i := 0; known && i < len(narrowed); i++ {
-			narrowed[i] = narrowAt(c, narrowed[i], v, bounds, worth(patterns))
+		narrowAll := func() {
+			for i := range narrowed {
+				narrowed[i] = narrowAt(c, narrowed[i], v, bounds, worth(patterns))
+			}
+		}
+		if known {
+			narrowAll()
+		}
+		if addText(c, &bounds, narrowed, conditions, v) {
+			narrowAll()
 		}
 	}
 	if slices.Equal(narrowed, patterns) {
@@ -76,7 +84,10 @@ func narrowAt(c *planning.Context, p *logical.Pattern, v plan.Var, b logical.Bou
 		return p
 	}
 	b.Reading = src.Open(order, 1)
-	b.Spans = spans(c, src, b.Reading, &b.Allowed, worth)
+	b.Spans, ok = spans(c, src, b.Reading, &b, worth)
+	if !ok {
+		return p
+	}
 	for _, span := range b.Spans {
 		rows, _, err := b.Reading.Run.Estimate(span)
 		c.Fail(err)
@@ -103,18 +114,24 @@ func Column(c *planning.Context, src *source.Source, r source.Reading) *interval
 }
 
 // Spans returns the rows of a reading whose column after the constants may have an allowed term.
-func Spans(c *planning.Context, src *source.Source, r source.Reading, allowed *interval.Set) []blocks.Span {
-	return spans(c, src, r, allowed, max(src.Count, 1))
+func Spans(c *planning.Context, src *source.Source, r source.Reading, b *logical.Bounds) []blocks.Span {
+	rows, _ := spans(c, src, r, b, max(src.Count, 1))
+	return rows
 }
 
-func spans(c *planning.Context, src *source.Source, r source.Reading, allowed *interval.Set, worth float64) []blocks.Span {
-	column := Column(c, src, r)
+// spans also reports whether the rows say how selective the conditions are. They do not if the text index was of no use.
+func spans(c *planning.Context, src *source.Source, r source.Reading, b *logical.Bounds, worth float64) ([]blocks.Span, bool) {
+	column, allowed := Column(c, src, r), &b.Allowed
 	if allowed.HasOtherScales() {
 		PlaceOthers(c, src, column, worth)
 	}
 	spans, err := column.Spans(allowed, src.Local)
 	c.Fail(err)
-	return spans
+	if b.Text == nil {
+		return spans, true
+	}
+	passing, narrowed := textSpans(c, src, column, b.Text, worth)
+	return overlap(spans, passing), narrowed
 }
 
 // PlaceOthers is [interval.Column.PlaceOthers] for a column of a source.

@@ -23,6 +23,13 @@ func EqualsOnlyItself(c *planning.Context, patterns []*logical.Pattern, v plan.V
 	})
 }
 
+// HasOnlyTags reports whether one of some patterns, which all have a variable, gives it only terms with some tags.
+func HasOnlyTags(c *planning.Context, patterns []*logical.Pattern, v plan.Var, tags []dictionary.Tag) bool {
+	return slices.ContainsFunc(patterns, func(p *logical.Pattern) bool {
+		return !mayHaveTag(c, p, p.Position(v), func(tag dictionary.Tag) bool { return !slices.Contains(tags, tag) })
+	})
+}
+
 // MayHaveMonths reports whether an expression may be a duration with months, in a tree each of whose patterns binds
 // the variables of the expression that it has.
 func MayHaveMonths(c *planning.Context, n *logical.Node, e *plan.Expr) bool {

@@ -29,6 +29,7 @@ const (
 	Group     = 10
 	RowTest   = 4 // of a pattern with a column that no search can use
 	Kernel    = 2 // of a function that works on IDs
+	Rank      = 6 // of finding a term's rank in the text index, or the term of a rank
 	Decode    = 80
 	Intern    = 1500 // of finding the ID of a computed term
 	Range     = 600  // of searching the index for an interval of values

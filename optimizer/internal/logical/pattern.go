@@ -5,6 +5,7 @@ import (
 
 	"github.com/sluicedb/sluice/internal/query/interval"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/query/textfilter"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/optimizer/internal/source"
 )
@@ -35,9 +36,10 @@ func NewPattern(g source.Graph, slots [4]plan.Slot) *Pattern {
 type Bounds struct {
 	Position   int
 	Allowed    interval.Set
-	Conditions []*Condition // from which that follows
-	Implied    []*Condition // those of them that every such row passes, so that they need not be tested
-	Count      float64      // of such rows
+	Text       *textfilter.Filter // narrows that further, unless it is nil
+	Conditions []*Condition       // from which that follows
+	Implied    []*Condition       // those of them that every such row passes, so that they need not be tested
+	Count      float64            // of such rows
 
 	Reading source.Reading
 	Spans   []blocks.Span // of those rows in Reading

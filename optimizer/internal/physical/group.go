@@ -75,6 +75,9 @@ func (p *planner) groupFrom(n *logical.Node, in stream, below goal) (stream, flo
 		}
 	}
 	s := p.plan(input, in, below)
+	if in.node == nil && allPlain(n.Conditions) {
+		s = p.walkRanks(input, s, below, endsOfGroup(&op))
+	}
 	for _, c := range n.Conditions {
 		s = p.prepare(s, c)
 	}

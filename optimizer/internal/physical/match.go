@@ -153,7 +153,7 @@ func (b *joinBuilder) access(pattern *logical.Pattern, wanted reading) plan.Acce
 	if wanted.bounded && order == pattern.Bounds.Reading.Order {
 		a.Run, a.Spans = pattern.Bounds.Reading.Run, pattern.Bounds.Spans
 	} else if r := src.Open(order, wanted.reads); wanted.bounded {
-		a.Run, a.Spans = r.Run, bounds.Spans(b.c, src, r, &pattern.Bounds.Allowed)
+		a.Run, a.Spans = r.Run, bounds.Spans(b.c, src, r, pattern.Bounds)
 	} else {
 		a.Run, a.Spans = r.Run, []blocks.Span{r.Span}
 	}

@@ -40,6 +40,7 @@ var passes = []pass{
 	{tuning.StartPaths, startPaths},
 	{tuning.DriveByExists, driveByExists},
 	{tuning.DeferCalls, deferPastLimit},
+	{tuning.SortWithoutSTR, sortWithoutSTR},
 }
 
 // Tree applies the rewrites that are switched on.
