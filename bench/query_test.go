@@ -35,6 +35,7 @@ var rewriteNames = map[string]tuning.Rewrite{
 	"tables": tuning.BoundByTables, "cross": tuning.CrossSmallTables, "counts": tuning.CountMatches,
 	"values": tuning.InlineValues, "trim": tuning.TrimExists, "points": tuning.PointReads,
 	"lateral": tuning.LateralJoins, "per-key": tuning.PerKeyModifiers, "calls": tuning.DeferCalls,
+	"text": tuning.TextIndex, "sort-keys": tuning.SortWithoutSTR, "walk": tuning.WalkRanks,
 }
 
 // eachQuery runs a benchmark for each query file, on the store.

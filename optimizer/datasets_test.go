@@ -32,8 +32,14 @@ var keepings = map[string]keeping{
 	"stores and externals":    inStoresAndMatchers,
 }
 
+// randomStore returns an empty store. Most have a text index, in segments of any size.
 func randomStore(t *testing.T, r *rand.Rand) *sluice.DB {
-	return testkit.InMemory(t, testkit.BlockRows(testkit.Pick(r, 2, 5, 32, 1024)), sluice.CacheSize(testkit.Pick[int64](r, 0, 1<<12, 1<<30, 1<<30)))
+	db := testkit.InMemory(t, testkit.BlockRows(testkit.Pick(r, 2, 5, 32, 1024)), sluice.CacheSize(testkit.Pick[int64](r, 0, 1<<12, 1<<30, 1<<30)),
+		testkit.TextSegments(testkit.Pick(r, 1, 1, 20), testkit.Pick[int64](r, 1<<10, 1<<12, 1<<20)))
+	if r.IntN(4) > 0 {
+		require.NoError(t, db.IndexText(t.Context(), nil))
+	}
+	return db
 }
 
 // randomData returns quads of which many triples are in several graphs. They are in three named graphs, or in only one,

@@ -26,6 +26,12 @@ func FoldAt(n int) sluice.Option { return TunedStore(func(s *tuning.Store) { s.F
 // LoadBytes is [sluice.LoadMemory] without its lower bound.
 func LoadBytes(n int64) sluice.Option { return TunedStore(func(s *tuning.Store) { s.LoadBytes = n }) }
 
+// TextSegments sets how many new terms make a segment of the text index, and about how many bytes one may have.
+// Those follow from the memory for a load.
+func TextSegments(tail int, weight int64) sluice.Option {
+	return TunedStore(func(s *tuning.Store) { s.TextTail, s.LoadBytes = tail, 16*weight })
+}
+
 // WrapKV puts a wrapper, such as [Probe.Wrap] or [BeforeEachWrite], between a store and its back end.
 func WrapKV(wrap func(kv.Store) kv.Store) sluice.Option {
 	return TunedStore(func(s *tuning.Store) { s.WrapKV = wrap })

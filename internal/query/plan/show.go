@@ -69,6 +69,12 @@ func (s *shower) node(n *Node, stage, workers int) *Shown {
 		}
 	case *RangeJoin:
 		shown.Inputs = append(shown.Inputs, s.chain(op.Build, n))
+	case *RankWalk:
+		for _, chain := range []*Node{op.Keyed, op.Unranked, op.All} {
+			if chain != nil {
+				shown.Inputs = append(shown.Inputs, s.chain(chain, nil))
+			}
+		}
 	case *Table:
 		if op.From != nil {
 			shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(op.From, nil)}
@@ -117,6 +123,8 @@ func (s *shower) describe(n *Node) (operator, detail string, branches []*Node) {
 		if op.Keyed != nil {
 			detail += fmt.Sprintf(", built for its first %d keys, and then for all", op.Keyed.MaxKeys)
 		}
+	case *RankWalk:
+		detail = fmt.Sprintf("%s for up to %d keys, or else all rows", s.vars(op.Given.Vars), op.MaxKeys)
 	case *Input:
 		detail = s.vars(op.Vars)
 	case *External:
