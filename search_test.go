@@ -274,3 +274,23 @@ func TestASearchKeepsToTheQuerysMemory(t *testing.T) {
 	require.ErrorIs(t, err, sluice.ErrLimit)
 	assert.Len(t, testkit.Rows(t, db.Search(t.Context(), "rare", sluice.SearchOptions{}, small)), 5)
 }
+
+func TestASearchFindsDerivedFacts(t *testing.T) {
+	db := indexed(t, testkit.Holding(t, recipes+` :note <http://www.w3.org/2000/01/rdf-schema#subPropertyOf> :text .`))
+	const query = textPrefix + `SELECT ?s { ?s text:query (:text "top") }`
+	assert.Empty(t, testkit.Rows(t, testkit.Ask(t, db, query)))
+	assert.Equal(t, []string{"?s=:tart"}, testkit.Rows(t, testkit.Ask(t, db, query, sluice.WithRules(sluice.RDFS()))))
+	_, err := testkit.Ask(t, sluice.Merge(db, indexed(t, testkit.InMemory(t))), query, sluice.WithRules(sluice.RDFS())).Collect()
+	assert.ErrorContains(t, err, "a copy")
+
+	_, err = db.Reason(t.Context(), sluice.RDFS())
+	require.NoError(t, err)
+	testkit.Change(t, db, []rdf.Quad{testkit.Fact("hat", "note", rdf.String("top"))}, nil)
+	assert.Equal(t, []string{"?s=:hat", "?s=:tart"}, testkit.Rows(t, testkit.Ask(t, db, query)))
+	assert.Empty(t, testkit.Rows(t, testkit.Ask(t, db, query, sluice.AssertedOnly())))
+
+	// The default graph is then a source beside the closure.
+	_, err = db.Reason(t.Context(), sluice.RDFS(), sluice.OverGraphs("urn:x:old"))
+	require.NoError(t, err)
+	assert.ElementsMatch(t, []string{"?s=:sauce", "?s=:bread"}, testkit.Rows(t, testkit.Ask(t, db, textPrefix+`SELECT ?s { ?s text:query "sauce seigle" }`)))
+}

@@ -24,13 +24,13 @@ type Dataset struct {
 
 	externalDefaults, externalNamed []plan.ExternalGraph
 
-	stores   []plan.Source
+	request  *plan.Request
 	rankings map[rankingKey]*Ranking
 }
 
 // NewDataset returns the dataset that a request asks for.
 func NewDataset(c *planning.Context, r *plan.Request) *Dataset {
-	d := &Dataset{c: c, stores: r.Sources}
+	d := &Dataset{c: c, request: r}
 	for i, store := range r.Sources {
 		if store.Share == plan.ByNameOnly {
 			continue

@@ -31,8 +31,8 @@ func (d *Dataset) Rank(search *textquery.Search) *Ranking {
 	}
 	r := new(Ranking)
 	var stores []ranking.Store
-	for i, source := range d.stores {
-		if source.IsExternal() || slices.Contains(r.snapshots, source.Snapshot) {
+	for i, source := range d.request.Sources {
+		if source.IsExternal() || source.Share == plan.ByNameOnly || slices.Contains(r.snapshots, source.Snapshot) {
 			continue
 		}
 		properties := d.searched(search, source.Snapshot)
@@ -71,7 +71,7 @@ func (d *Dataset) searched(search *textquery.Search, snapshot *index.Snapshot) (
 
 // documents returns the triples and the quads of a store that have some properties.
 func (d *Dataset) documents(store int, properties []plan.ID) (documents ranking.Store) {
-	snapshot := d.stores[store].Snapshot
+	snapshot := d.request.Sources[store].Snapshot
 	text, err := snapshot.TextIndex()
 	if err == nil && text == nil {
 		err = d.errNoIndex(store)
@@ -80,11 +80,14 @@ func (d *Dataset) documents(store int, properties []plan.ID) (documents ranking.
 		documents.Texts, err = text.AllWords(d.c, snapshot.Dictionary())
 	}
 	d.c.Fail(err)
-	whole := part{snapshot: snapshot}
+	whole, families := part{snapshot: snapshot}, []index.Order{index.SPO}
+	if slices.ContainsFunc(d.request.Sources, func(s plan.Source) bool { return s.Snapshot == snapshot && s.Share == plan.AllGraphs }) {
+		families = append(families, index.SPOG)
+	}
 	for _, property := range properties {
-		order := ranking.OrderFor(property)
-		for _, o := range [...]index.Order{order, order + index.SPOG} {
-			documents.Documents = append(documents.Documents, ranking.Triples{Run: whole.stored(d.c, o), Property: property})
+		for _, family := range families {
+			run := whole.stored(d.c, family+ranking.OrderFor(property))
+			documents.Documents = append(documents.Documents, ranking.Triples{Run: run, Property: property})
 		}
 	}
 	return documents
@@ -92,7 +95,9 @@ func (d *Dataset) documents(store int, properties []plan.ID) (documents ranking.
 
 func (d *Dataset) errNoIndex(store int) error {
 	which := "the store"
-	if len(d.stores) > 1 {
+	if d.request.Rules != nil {
+		which = "the store, or a copy that the query's rules make of several,"
+	} else if len(d.request.Sources) > 1 {
 		which = fmt.Sprintf("store %d of the dataset", store+1)
 	}
 	return fault.Invalid(`a search needs a text index, and %s has none: make it with "sluice index --db DIR --text", or in Go with DB.IndexText`, which)

@@ -9,6 +9,7 @@ import { clearHistory, drawHistory, remember } from "./history";
 import { type Download, show, showAnswer, showFailure, showPlan, showStatus, showWarnings } from "./output";
 import { drawOverview } from "./overview";
 import type { Plan } from "./plan";
+import { searchQuery } from "./search";
 import { canQuote, firstQuery, isUpdate, prefixesOf, queryAbout } from "./sparql";
 import { followed } from "./table";
 
@@ -168,6 +169,16 @@ function follow(): void {
   });
 }
 
+/** search runs the query for the words in the search box. */
+function search(): void {
+  const text = searchQuery(byId<HTMLInputElement>("search").value, editor.text);
+  if (!text) return;
+  history.replaceState(document.querySelector(".overview") ? { overview: editor.text } : editor.text, "");
+  history.pushState(text, "", location.pathname + location.search);
+  editor.text = text;
+  run();
+}
+
 // Each entry of the history keeps the text that it was left with, so that Back returns to it.
 byId("output").addEventListener("click", (event) => {
   const link = (event.target as Element).closest("a");
@@ -194,6 +205,10 @@ addEventListener("keydown", (event) => {
 });
 token.onkeydown = (event) => {
   if (event.key === "Enter" && !event.ctrlKey && !event.metaKey) retry();
+};
+byId("search").onkeydown = (event) => {
+  // An Enter that picks a Chinese or Japanese word is not meant for the page.
+  if (event.key === "Enter" && !event.isComposing && !event.ctrlKey && !event.metaKey) search();
 };
 byId("run").onclick = run;
 byId("explain").onclick = () => explain(false);
