@@ -26,6 +26,8 @@ type Dataset interface {
 	Count(ctx context.Context, pattern rdf.Quad) (int64, error)
 	NamedGraphs(ctx context.Context) iter.Seq2[rdf.Term, error]
 	Prefixes() (map[string]string, error)
+	Why(ctx context.Context, t rdf.Triple, options ...QueryOption) (*Proof, error)
+	Contradictions(ctx context.Context, options ...QueryOption) iter.Seq2[*Proof, error]
 	Watch(ctx context.Context, text string, options ...QueryOption) (*Watcher, error)
 	WatchBGP(ctx context.Context, patterns []rdf.Triple, initial Binding, options ...QueryOption) (*Watcher, error)
 

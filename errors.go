@@ -30,6 +30,8 @@ var (
 	ErrLimit = fault.ErrLimit
 	// ErrContradiction reports a write that a store refuses because of [RefuseContradictions].
 	ErrContradiction = fault.ErrContradiction
+	// ErrNoProof reports that [DB.Why] was asked about a triple that does not hold.
+	ErrNoProof = fault.ErrNoProof
 	// ErrPruned reports a request for a state that [DB.Prune] has forgotten.
 	ErrPruned = fault.ErrPruned
 	// ErrNotAllowed reports a LOAD or SERVICE of a place that neither [AllowFolders] nor [AllowHosts] lists.

@@ -3,11 +3,18 @@ package reason
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/formats/prefixes"
+	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/reason/proof"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/closure"
+	"github.com/sluicedb/sluice/internal/tuning"
+	"github.com/sluicedb/sluice/rdf"
 )
 
 // violation is a solution of a constraint. It ends the round that finds it.
@@ -44,9 +51,35 @@ func (d *derivation) refuseContradictions() error {
 	return err
 }
 
-// contradiction returns the error by which a commit is refused.
+// contradiction returns the error by which a commit is refused. It has the proof, whose facts can no longer be asked for.
 func (d *derivation) contradiction(v *violation) error {
-	return fmt.Errorf("%w: %s", fault.ErrContradiction, v.Error())
+	state := d.view(d.Draft.State().Run, false)
+	terms := state.Dictionary()
+	isAsserted := d.IsAsserted
+	if d.Fresh {
+		isAsserted = d.before.Has
+	}
+	isGiven := func(t rdf.Triple) (_ bool, err error) {
+		var f fact
+		for i, term := range [...]rdf.Term{t.Subject, t.Predicate, t.Object} {
+			if f[i], err = terms.Lookup(term); f[i] == 0 {
+				return false, err
+			}
+		}
+		return isAsserted(f)
+	}
+	facts := &reading{d.ctx, plan.Request{Sources: []plan.Source{{Snapshot: state}}, Settings: tuning.DefaultQuery()}}
+	prover, err := proof.New(&layer{facts: facts, isGiven: isGiven}, d.program.set)
+	var p *proof.Proof
+	if err == nil {
+		p, err = prover.Contradiction(v.rule, v.values, terms.Term)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w, and the search for its proof failed: %w", fault.ErrContradiction, v, err)
+	}
+	names := maps.Clone(prefixes.Standard)
+	maps.Copy(names, state.Prefixes())
+	return fmt.Errorf("%w:\n%s", fault.ErrContradiction, strings.TrimSuffix(p.Text(prefixes.NewShortener(names)), "\n"))
 }
 
 // changes returns the facts that the job has added and those that it has removed, with the earlier changes that have not

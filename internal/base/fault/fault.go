@@ -20,6 +20,7 @@ var (
 	ErrRemote   = errors.New("the request failed")
 	ErrLimit    = errors.New("limit exceeded")
 
+	ErrNoProof       = errors.New("the triple is neither asserted nor derived")
 	ErrContradiction = errors.New("the facts would contradict each other")
 )
 

@@ -1,7 +1,7 @@
 // Package proof explains derived facts and contradictions. Nothing is recorded while facts are derived, so it searches
 // backward from a fact, through the rules and the other facts, until it reaches given ones.
 //
-// It works on terms, and reads facts only through a [Graph]. It imports rules, and nothing that stores or runs queries.
+// It works on terms, and reads facts only through a [Graph]. It imports rules and the parser, and nothing that stores or runs queries.
 package proof
 
 import (

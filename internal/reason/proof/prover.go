@@ -2,7 +2,6 @@ package proof
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -66,32 +65,51 @@ func (p *Prover) Why(t rdf.Triple) (*Proof, error) {
 	return p.prove(t.String(), func(s *search) *goal { return s.fact(t) })
 }
 
-// Contradictions calls yield with a proof of each solution of each constraint, until it returns false. Solutions that differ
-// only in the order of their premises count once.
-func (p *Prover) Contradictions(yield func(*Proof) bool) error {
-	more := true
+// Contradictions calls use with a proof of each solution of each constraint, until it fails. Solutions that differ only in
+// the order of their premises count once.
+func (p *Prover) Contradictions(use func(*Proof) error) error {
 	for _, constraint := range p.constraints {
 		r, seen := p.spell(constraint), map[string]bool{}
 		p.solve(task{op: r.where, base: r.Base}, func(found solution) bool {
-			var contradiction *Proof
-			if contradiction, p.err = p.contradiction(r, found); p.err != nil {
-				return false
+			contradiction, err := p.contradiction(r, found)
+			if err == nil && !seen[contradiction.premiseKey()] {
+				seen[contradiction.premiseKey()] = true
+				err = use(contradiction)
 			}
-			if key := contradiction.premiseKey(); !seen[key] {
-				seen[key] = true
-				more = yield(contradiction)
-			}
-			return more
+			p.fail(err)
+			return true
 		})
-		if !more {
-			return nil
-		}
 	}
 	return p.err
 }
 
+// Contradiction returns the proof of one solution of a constraint that was compiled for the same graph, but with other IDs.
+// values has the solution by the numbers of its variables, and termOf decodes IDs.
+func (p *Prover) Contradiction(constraint *rules.Rule, values []rules.ID, termOf func(rules.ID) (rdf.Term, error)) (*Proof, error) {
+	decode := func(id rules.ID) rdf.Term {
+		t, err := termOf(id)
+		p.fail(err)
+		return t
+	}
+	r, known := spell(constraint, decode), solution{}
+	for v, value := range values {
+		if value != 0 && (r.body != nil || slices.Contains(r.Keys, v)) {
+			known[varName(constraint, v)] = decode(value)
+		}
+	}
+	var first solution
+	p.solve(task{op: r.where, base: r.Base, known: known}, func(found solution) bool {
+		first = found
+		return false
+	})
+	if first == nil {
+		return nil, cmp.Or(p.err, fmt.Errorf("the rule %s has no such solution", r.Name))
+	}
+	return p.contradiction(r, first)
+}
+
 func (p *Prover) contradiction(r *rule, found solution) (*Proof, error) {
-	return p.prove("the contradiction of "+r.Name, func(s *search) *goal {
+	return p.prove("a contradiction by "+r.Name, func(s *search) *goal {
 		root := &goal{expanded: true}
 		s.apply(root, r, found)
 		return root
@@ -111,9 +129,6 @@ func (p *Proof) premiseKey() string {
 	return strings.Join(lines, "\n")
 }
 
-// ErrNoProof reports a fact that does not follow, which only a graph that is not exact can have.
-var ErrNoProof = errors.New("the rules give no proof")
-
 // prove searches for a proof of a goal, and searches again with more ways for each fact if those it tried all failed.
 func (p *Prover) prove(what string, start func(*search) *goal) (*Proof, error) {
 	for width := firstWidth; ; width *= 16 {
@@ -126,7 +141,7 @@ func (p *Prover) prove(what string, start func(*search) *goal) (*Proof, error) {
 		case root.isProved():
 			return root.proof(), nil
 		case !s.narrowed:
-			return nil, fmt.Errorf("%w of %s", ErrNoProof, what)
+			return nil, fmt.Errorf("the rules give no proof of %s, though it is among the derived facts", what)
 		}
 	}
 }

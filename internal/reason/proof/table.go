@@ -70,17 +70,25 @@ type rule struct {
 }
 
 func (p *Prover) spell(compiled *rules.Rule) *rule {
-	if r := p.spelled[compiled]; r != nil {
-		return r
+	if p.spelled[compiled] == nil {
+		p.spelled[compiled] = spell(compiled, func(id rules.ID) rdf.Term { return p.table.terms[id.Payload()] })
 	}
+	return p.spelled[compiled]
+}
+
+func varName(r *rules.Rule, v int) string {
+	if r.Where != nil {
+		return r.Names[v]
+	}
+	return "v" + strconv.Itoa(v)
+}
+
+func spell(compiled *rules.Rule, decode func(rules.ID) rdf.Term) *rule {
 	term := func(s rules.Slot) rdf.Term {
-		switch {
-		case s.Var == 0:
-			return p.table.terms[s.ID.Payload()]
-		case compiled.Where != nil:
-			return rdf.Var(compiled.Names[s.Var])
+		if s.Var == 0 {
+			return decode(s.ID)
 		}
-		return rdf.Var("v" + strconv.Itoa(s.Var))
+		return rdf.Var(varName(compiled, s.Var))
 	}
 	triples := func(atoms []rules.Atom) (spelled []rdf.Triple) {
 		for _, a := range atoms {
@@ -100,7 +108,6 @@ func (p *Prover) spell(compiled *rules.Rule) *rule {
 			r.where = &algebra.Filter{Input: r.where, Expr: call(algebra.Not, same)}
 		}
 	}
-	p.spelled[compiled] = r
 	return r
 }
 
