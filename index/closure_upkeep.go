@@ -68,23 +68,16 @@ func markedAsClosure(changes []blocks.Change) []blocks.Change {
 	return changes
 }
 
-// replaceClosure writes the closure anew, from the rows of each order.
-func (w *rewrite) replaceClosure(ctx context.Context, rows func(closure.Order) (blocks.Stream, error)) error {
-	w.reclassifies = true
-	return w.flipClosure(ctx, (*blocks.Run).Emptied, rows)
-}
+// closureWriter writes to out what becomes of one order of the closure, and returns that.
+type closureWriter func(ctx context.Context, o closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error)
 
-// flipClosure writes each order of the closure: what becomes of the present one, with some rows flipped.
-func (w *rewrite) flipClosure(ctx context.Context, start func(*blocks.Run) *blocks.Run, flips func(closure.Order) (blocks.Stream, error)) error {
+// writeClosure writes each order of the closure.
+func (w *rewrite) writeClosure(ctx context.Context, write closureWriter) error {
 	return pipeline.Parallel(ctx, int(closure.Orders), func(ctx context.Context, i int) error {
 		o := closureSPO + Order(i)
-		run, err := w.from.Run(o)
-		if err != nil {
-			return err
-		}
-		rows, err := flips(closure.Order(i))
+		present, err := w.from.Run(o)
 		if err == nil {
-			w.runs[o], err = start(run).Flip(ctx, rows, w.bulk.Table(false))
+			w.runs[o], err = write(ctx, closure.Order(i), present, w.bulk.Table(false))
 		}
 		return err
 	})
@@ -212,7 +205,14 @@ func (l *load) deriveLoaded(ctx context.Context, t uint64, dict *dictionary.Dict
 	if err := state.run(ctx, job); err != nil {
 		return nil, err
 	}
-	if err := l.flipClosure(ctx, func(run *blocks.Run) *blocks.Run { return run }, job.Draft.Flips); err != nil {
+	err = l.writeClosure(ctx, func(ctx context.Context, o closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
+		flips, err := job.Draft.Flips(o)
+		if err != nil {
+			return nil, err
+		}
+		return present.Flip(ctx, flips, out)
+	})
+	if err != nil {
 		return nil, err
 	}
 	if job.Draft.Moved() > int64(s.settings.UndoChanges) {

@@ -128,7 +128,9 @@ func (w *rewrite) reason(ctx context.Context, r *reasoning, progress func(int64,
 		progress = func(int64, float64) {}
 	}
 	var derived int64
-	rows := func(closure.Order) (blocks.Stream, error) { return blocks.NoRows, nil }
+	write := func(ctx context.Context, _ closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
+		return present.Emptied().Fill(ctx, nil, blocks.NoRows, out)
+	}
 	if r.On() {
 		// The reasoner goes through most blocks, which would fill the store's cache with copies that no query needs.
 		own := cache.New(s.settings.LoadBytes / reasoningCacheShare)
@@ -142,10 +144,14 @@ func (w *rewrite) reason(ctx context.Context, r *reasoning, progress func(int64,
 		if err := w.from.run(ctx, job); err != nil {
 			return Commit{}, err
 		}
-		rows, derived = job.Draft.Stream, job.Draft.Moved()
+		derived = job.Draft.Moved()
+		write = func(ctx context.Context, o closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
+			return job.Draft.Store(ctx, o, present.Emptied(), out)
+		}
 	}
 	progress(derived, derivingShare)
-	if err := w.replaceClosure(ctx, rows); err != nil {
+	w.reclassifies = true
+	if err := w.writeClosure(ctx, write); err != nil {
 		return Commit{}, err
 	}
 	progress(derived, (1+derivingShare)/2)

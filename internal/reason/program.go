@@ -207,4 +207,4 @@ type draftFacts struct {
 // facts returns the draft as it is now.
 func (d *derivation) facts() draftFacts { return draftFacts{d.Draft.State(), d.Terms} }
 
-func (f draftFacts) Term(term id) (rdf.Term, error) { return f.View().Term(term) }
+func (f draftFacts) Term(term id) (rdf.Term, error) { return f.Writer.View().Term(term) }

@@ -16,7 +16,7 @@ import (
 // the round's sort drops those duplicates.
 type sieve struct {
 	round   *round
-	run     *blocks.Run // POS; nil until it is needed
+	parts   []*blocks.Run // of POS; nil until they are needed
 	scratch blocks.Scratch
 
 	words    []word
@@ -47,7 +47,7 @@ func newSieve(bytes int64) *sieve {
 }
 
 func (s *sieve) begin(r *round) {
-	s.round, s.run, s.err, s.passed = r, nil, nil, s.passed[:0]
+	s.round, s.parts, s.err, s.passed = r, nil, nil, s.passed[:0]
 	s.resize(fewestWords)
 }
 
@@ -134,18 +134,25 @@ func (s *sieve) find(predicate, object, firstSubject id) *word {
 
 // stored returns the subjects of a word that the round's state has.
 func (s *sieve) stored(w *word) (subjects uint64, err error) {
-	if s.run == nil {
-		if s.run, err = s.round.state.Run(closure.POS); err != nil {
-			return 0, err
-		}
+	if s.parts == nil {
+		s.parts, err = s.round.state.Parts(closure.POS)
 	}
-	if s.run.Blocks() == 0 {
+	for i := 0; i < len(s.parts) && err == nil; i++ {
+		var some uint64
+		some, err = s.storedIn(s.parts[i], w)
+		subjects |= some
+	}
+	return subjects, err
+}
+
+func (s *sieve) storedIn(run *blocks.Run, w *word) (subjects uint64, err error) {
+	if run.Blocks() == 0 {
 		return 0, nil
 	}
 	low, end := blocks.Row{w.predicate, w.object, w.firstSubject}, blocks.Row{w.predicate, w.object, w.firstSubject + 64}
-	first := s.run.Find(&low, 0, s.run.Blocks())
-	for i := first; i == first || i < s.run.Blocks() && s.run.Bound(i).Less(&end); i++ {
-		b, err := s.run.Block(i)
+	first := run.Find(&low, 0, run.Blocks())
+	for i := first; i == first || i < run.Blocks() && run.Bound(i).Less(&end); i++ {
+		b, err := run.Block(i)
 		if err != nil {
 			return 0, err
 		}

@@ -81,7 +81,7 @@ func (v *views) query(t *task, vars []int) (*engine.Query, error) {
 		return plan.Request{Sources: []plan.Source{{Snapshot: state}}, Settings: settings, Base: t.rules[0].Base}
 	}
 	typical := !v.Fresh && v.Draft.Moved() < int64(mostListedChanges*v.Draft.Layout.Rows)
-	q := &engine.Query{Request: request(v.of(t.on.Identity(), t.on.Run, typical))}
+	q := &engine.Query{Request: request(v.of(t.on.Identity(), t.on.View, typical))}
 	q.Held = slices.Clone(q.Sources)
 	body := speller{rule: t.rules[0], terms: q.Sources[0].Snapshot.Dictionary()}
 	if t.trigger == nil {

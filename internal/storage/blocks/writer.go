@@ -151,12 +151,16 @@ func (w *runWriter) write(rows []Row) error {
 
 // store writes some rows as a block with the next number.
 func (w *runWriter) store(rows []Row) (number uint64, err error) {
+	w.encoded = Append(w.encoded[:0], w.run.Width, rows)
+	return w.storeEncoded()
+}
+
+func (w *runWriter) storeEncoded() (number uint64, err error) {
 	if w.ctx.Err() != nil {
 		return 0, context.Cause(w.ctx)
 	}
 	number = w.run.next
 	w.run.next++
-	w.encoded = Append(w.encoded[:0], w.run.Width, rows)
 	return number, w.out.Put(kv.SpaceBlock.Key(w.run.Name, number), w.encoded)
 }
 

@@ -1,17 +1,20 @@
 package closure
 
 import (
+	"context"
+	"slices"
 	"sync"
 
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // Draft is a set of facts that changes in steps, each of which adds some or removes some. One goroutine makes the steps,
 // and any number may read its states.
 //
 // A step costs next to nothing. An order is brought up to a state when it is read in that state, from the last state in which
-// it was read: a few changes are patched in, and many are merged into the blocks that they touch. So an order that no rule
-// reads is merged just once, when the draft is stored.
+// it was read: a few changes are patched in, and many are merged into the blocks that they touch. The first few large additions
+// are only read beside it. So most often an order is merged just once, when the draft is stored.
 type Draft struct {
 	*Room
 	start *Set
@@ -125,17 +128,57 @@ func (d *Draft) flips(o Order, steps []step, sets ...*Set) (blocks.Stream, error
 	return combine(blocks.Parity, append(sets, d.Few(facts)), o)
 }
 
-// Stream returns all rows of an order, as they are now.
-func (d *Draft) Stream(o Order) (blocks.Stream, error) {
+// Store writes one order of a draft that no step has removed from. It returns an empty run with those rows added.
+func (d *Draft) Store(ctx context.Context, o Order, empty *blocks.Run, out kv.Writer) (*blocks.Run, error) {
+	steps := d.now.all.steps
+	sets := []*Set{d.start}
+	for len(steps) > 0 && len(sets) <= mostParts && steps[0].facts.rows == nil {
+		sets, steps = append(sets, steps[0].facts), steps[1:]
+	}
+	var parts []*blocks.Run
+	var unwritten []*Set
+	for _, s := range sets {
+		if !s.isWritten(o) {
+			unwritten = append(unwritten, s)
+			continue
+		}
+		run, err := s.Run(o)
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, run)
+	}
+	rest, err := d.flips(o, steps, unwritten...)
+	if err != nil {
+		return nil, err
+	}
+	return empty.Fill(ctx, parts, rest, out)
+}
+
+// mostParts is how many steps may be read beside an order, instead of being merged into it.
+const mostParts = 6
+
+// partsAfter returns an order as it was last read, and each of the steps since then. It returns nil unless those are a few
+// that add many facts.
+func (d *Draft) partsAfter(o Order, steps []step) ([]*blocks.Run, error) {
 	latest := &d.latest[o]
 	latest.Lock()
 	run, applied := latest.run, len(latest.steps)
 	latest.Unlock()
-	from := d.start
-	if run != nil {
-		from = d.Stored(run.Len(), func(Order) (*blocks.Run, error) { return run, nil })
+	fresh := steps[min(applied, len(steps)):]
+	if len(fresh) > mostParts || sizeOf(fresh) <= int64(d.few()) || slices.ContainsFunc(fresh, func(s step) bool { return !s.added }) {
+		return nil, nil
 	}
-	return d.flips(o, d.now.all.steps[applied:], from)
+	var err error
+	if run == nil {
+		run, err = d.start.Run(o)
+	}
+	parts := []*blocks.Run{run}
+	for i := 0; i < len(fresh) && err == nil; i++ {
+		run, err = fresh[i].facts.Run(o)
+		parts = append(parts, run)
+	}
+	return parts, err
 }
 
 // runAfter returns an order after some steps. Of any two lists of steps, one starts with the other.

@@ -157,15 +157,19 @@ func (s *Set) Run(o Order) (run *blocks.Run, err error) {
 	return run, err
 }
 
+// isWritten reports whether the run of an order can be had without writing it.
+func (s *Set) isWritten(o Order) bool {
+	s.mu[o].Lock()
+	defer s.mu[o].Unlock()
+	return s.runs[o] != nil || s.streams == nil
+}
+
 // Stream returns the rows of one order.
 func (s *Set) Stream(o Order) (blocks.Stream, error) {
 	if s == nil {
 		return blocks.NoRows, nil
 	}
-	s.mu[o].Lock()
-	isWritten := s.runs[o] != nil
-	s.mu[o].Unlock()
-	if !isWritten && s.streams != nil {
+	if !s.isWritten(o) {
 		return s.streams(o)
 	}
 	run, err := s.Run(o)

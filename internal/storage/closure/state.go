@@ -21,6 +21,7 @@ type version struct {
 	draft *Draft
 	steps []step
 	runs  [Orders]atomic.Pointer[blocks.Run]
+	apart [Orders]atomic.Pointer[[]*blocks.Run]
 }
 
 func (v *version) run(o Order) (*blocks.Run, error) {
@@ -37,21 +38,57 @@ func (v *version) run(o Order) (*blocks.Run, error) {
 // Run returns the facts in one order. The run is dense.
 func (s State) Run(o Order) (*blocks.Run, error) { return s.all.run(o) }
 
+// Parts returns dense runs of one order that have the facts between them, each once. That spares the writing of a run.
+func (s State) Parts(o Order) ([]*blocks.Run, error) { return s.all.parts(o) }
+
+func (v *version) parts(o Order) ([]*blocks.Run, error) {
+	if parts := v.apart[o].Load(); parts != nil {
+		return *parts, nil
+	}
+	parts, err := v.draft.partsAfter(o, v.steps)
+	if parts == nil && err == nil {
+		var whole *blocks.Run
+		whole, err = v.run(o)
+		parts = []*blocks.Run{whole}
+	}
+	if err != nil {
+		return nil, err
+	}
+	v.apart[o].Store(&parts)
+	return parts, nil
+}
+
+// View is [State.Run] for a reader that can do with a view, which merges only the blocks that it reads.
+func (s State) View(o Order) (view *blocks.Run, err error) {
+	parts, err := s.Parts(o)
+	if err != nil {
+		return nil, err
+	}
+	view = parts[len(parts)-1]
+	for i := len(parts) - 2; i >= 0 && err == nil; i-- {
+		view, err = blocks.Merge(parts[i], view)
+	}
+	return view, err
+}
+
 // Identity returns a value that is equal for equal states.
 func (s State) Identity() any { return s.all }
 
 // Has reports whether s has a fact.
-func (s State) Has(fact Fact) (bool, error) {
+func (s State) Has(fact Fact) (found bool, err error) {
 	for i := len(s.recent) - 1; i >= 0; i-- {
 		if s.recent[i].Row == fact {
 			return s.recent[i].Added, nil
 		}
 	}
-	run, err := s.settled.run(SPO)
-	if err != nil {
-		return false, err
+	parts, err := s.settled.parts(SPO)
+	for i := 0; i < len(parts) && !found && err == nil; i++ {
+		err = parts[i].EachWith(fact, 3, func(blocks.Row) bool {
+			found = true
+			return false
+		})
 	}
-	return run.Contains(&fact)
+	return found, err
 }
 
 // Match calls yield for each fact that has the terms of a pattern, in which 0 is any term, until it returns false.
@@ -65,21 +102,22 @@ func (s State) Match(pattern Fact, yield func(Fact) bool) error {
 		}
 	}
 	o, n := orderFor(&pattern)
-	run, err := s.settled.run(o)
-	if err != nil {
-		return err
-	}
-	columns := &sorter.Permutations[o]
-	return run.EachWith(o.arrange(&pattern), n, func(row blocks.Row) bool {
-		var fact Fact
-		fact[columns[0]], fact[columns[1]], fact[columns[2]] = row[0], row[1], row[2]
-		for i := range changes {
-			if changes[i].Row == fact {
-				return true
+	parts, err := s.settled.parts(o)
+	columns, goesOn := &sorter.Permutations[o], true
+	for i := 0; i < len(parts) && goesOn && err == nil; i++ {
+		err = parts[i].EachWith(o.arrange(&pattern), n, func(row blocks.Row) bool {
+			var fact Fact
+			fact[columns[0]], fact[columns[1]], fact[columns[2]] = row[0], row[1], row[2]
+			for i := range changes {
+				if changes[i].Row == fact {
+					return true
+				}
 			}
-		}
-		return yield(fact)
-	})
+			goesOn = yield(fact)
+			return goesOn
+		})
+	}
+	return err
 }
 
 // recentMatches appends the recent changes that match a pattern, without those that undo each other.
