@@ -2,6 +2,7 @@ package server
 
 import (
 	"net/http"
+	"slices"
 
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
@@ -30,7 +31,7 @@ func (x *exchange) describe(p *parameters) error {
 		return nil
 	}
 	out := syntax.NewWriter(&x.response, chosen.graph, syntax.WithPrefixes(map[string]string{"sd": sd, "sparql": sparqlNS, "formats": formatNS}))
-	for _, triple := range description(x.address().root+"sparql", x.h.writable) {
+	for _, triple := range description(x.address().root+"sparql", x.h.writable, x.h.ruleNames()) {
 		if err := out.Write(triple.In(rdf.Term{})); err != nil {
 			return err
 		}
@@ -41,7 +42,18 @@ func (x *exchange) describe(p *parameters) error {
 	return x.finish()
 }
 
-func description(endpoint string, writable bool) (triples []rdf.Triple) {
+// ruleNames returns the names of the rules by which the store reasons.
+func (h *Handler) ruleNames() []string {
+	if h.db == nil {
+		return nil
+	}
+	if stats, err := h.db.Stats(); err == nil && stats.Reasoning != nil {
+		return stats.Reasoning.Rules.Names()
+	}
+	return nil
+}
+
+func description(endpoint string, writable bool, rules []string) (triples []rdf.Triple) {
 	// Some clients look for the endpoint as the subject, and others as the value of sd:endpoint.
 	state := func(property, namespace string, names ...string) {
 		for _, name := range names {
@@ -51,7 +63,14 @@ func description(endpoint string, writable bool) (triples []rdf.Triple) {
 	state(rdf.RDFType, sd, "Service")
 	state(sd+"endpoint", "", endpoint)
 	state(sd+"feature", sd, "BasicFederatedQuery")
-	state(sd+"defaultEntailmentRegime", "http://www.w3.org/ns/entailment/", "Simple")
+	regime := "Simple"
+	if slices.Contains(rules, "owl2rl") {
+		regime = "OWL-RDF-Based"
+		state(sd+"defaultSupportedEntailmentProfile", "http://www.w3.org/ns/owl-profile/", "RL")
+	} else if slices.Contains(rules, "rdfs") {
+		regime = "RDFS"
+	}
+	state(sd+"defaultEntailmentRegime", "http://www.w3.org/ns/entailment/", regime)
 	state(sd+"supportedLanguage", sd, "SPARQLQuery", "SPARQL10Query", "SPARQL11Query")
 	state(sd+"supportedVersion", sparqlNS, "version-1.0", "version-1.1", "version-1.2-basic", "version-1.2")
 	if writable {

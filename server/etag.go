@@ -41,7 +41,7 @@ func (t target) readVersion(ctx context.Context, d sluice.Dataset, last *sluice.
 			pattern.Graph = rdf.Var("g")
 		}
 		var err error
-		if count, err = d.Count(ctx, pattern); err != nil || count > maxHashedQuads {
+		if count, err = sluice.Asserted(d).Count(ctx, pattern); err != nil || count > maxHashedQuads {
 			return versioned{version: commitVersion(last)}, err
 		}
 	}

@@ -42,6 +42,10 @@ func statusOf(err error) int {
 		return http.StatusBadGateway
 	case errors.Is(err, sparql.ErrSyntax), errors.Is(err, syntax.ErrSyntax), errors.Is(err, sluice.ErrInvalid):
 		return http.StatusBadRequest
+	case errors.Is(err, sluice.ErrNoProof):
+		return http.StatusNotFound
+	case errors.Is(err, sluice.ErrContradiction):
+		return http.StatusConflict
 	case errors.Is(err, sluice.ErrPruned):
 		return http.StatusGone
 	case errors.Is(err, sluice.ErrLimit):

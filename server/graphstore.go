@@ -62,7 +62,7 @@ func (x *exchange) targetOf(p *parameters) (target, error) {
 	return target{graph: rdf.IRI(names[0])}, nil
 }
 
-// quads yields the statements of t. Those of one graph come without its name.
+// quads yields the asserted statements of t. Those of one graph come without its name.
 func (t target) quads(ctx context.Context, d sluice.Dataset) iter.Seq2[rdf.Quad, error] {
 	if t.store {
 		return d.Quads(ctx)
@@ -142,7 +142,7 @@ func exists(ctx context.Context, d sluice.Dataset, graph rdf.Term) (bool, error)
 		return true, nil
 	}
 	ask := &algebra.Query{Form: algebra.Ask, Op: &algebra.Graph{Name: graph, Input: &algebra.BGP{}}}
-	return d.Execute(ctx, sluice.PrepareAlgebra(ask)).Boolean()
+	return d.Execute(ctx, sluice.PrepareAlgebra(ask), sluice.AssertedOnly()).Boolean()
 }
 
 // triplesOf yields a graph without its name. Unlike CONSTRUCT, it needs no memory of what it has yielded.
@@ -153,7 +153,7 @@ func triplesOf(ctx context.Context, d sluice.Dataset, graph rdf.Term) iter.Seq2[
 	}
 	query := sluice.PrepareAlgebra(&algebra.Query{Op: &algebra.Project{Input: op, Vars: []string{"s", "p", "o"}}})
 	return func(yield func(rdf.Quad, error) bool) {
-		rows := d.Execute(ctx, query, sluice.Workers(1)) // one worker keeps the triples of a subject together
+		rows := d.Execute(ctx, query, sluice.AssertedOnly(), sluice.Workers(1)) // one worker keeps the triples of a subject together
 		defer rows.Close()
 		for row := range rows.All() {
 			if t := row.Terms(); !yield(rdf.Quad{Subject: t[0], Predicate: t[1], Object: t[2]}, nil) {

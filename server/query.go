@@ -43,7 +43,7 @@ func (x *exchange) query(p *parameters, use func(*sluice.Results, []string) erro
 			defer past.close()
 			dataset = past.Dataset
 		}
-		answer, err := dataset.Query(ctx, p.text, x.optionsFor(p.from)...)
+		answer, err := dataset.Query(ctx, p.text, x.optionsFor(p, p.from)...)
 		if err != nil {
 			return err
 		}
@@ -55,8 +55,11 @@ func (x *exchange) query(p *parameters, use func(*sluice.Results, []string) erro
 	})
 }
 
-func (x *exchange) optionsFor(g graphs) []sluice.QueryOption {
+func (x *exchange) optionsFor(p *parameters, g graphs) []sluice.QueryOption {
 	options := x.address().options
+	if p.asserted == "true" {
+		options = append(options, sluice.AssertedOnly())
+	}
 	if g.chosen() {
 		return append(options, sluice.Graphs(g.defaults, g.named))
 	}

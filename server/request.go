@@ -21,6 +21,8 @@ type parameters struct {
 	from, using      graphs
 	asOf, analyze    string
 	since            string
+	asserted         string
+	triple, limit    string // of /why, and of /contradictions
 	formats          []string
 
 	graph     []string // these two are of the Graph Store Protocol
@@ -45,6 +47,8 @@ func (x *exchange) readParameters(p *parameters) error {
 	switch err := p.readForm(x.r.URL.RawQuery); {
 	case err != nil:
 		return err
+	case p.asserted != "" && p.asserted != "true" && p.asserted != "false":
+		return refuse(http.StatusBadRequest, `the parameter "asserted" is %.40q, and must be true or false`, p.asserted)
 	case p.queries+p.updates > 1:
 		return refuse(http.StatusBadRequest, "the request has %d queries and %d updates, and may have only one of either", p.queries, p.updates)
 	case p.queries == 1 && int64(len(p.text)) > x.h.maxQuery:
@@ -137,6 +141,12 @@ func (p *parameters) set(name, value string) {
 		p.asOf = value
 	case "since":
 		p.since = value
+	case "asserted":
+		p.asserted = value
+	case "triple":
+		p.triple = value
+	case "limit":
+		p.limit = value
 	case "analyze":
 		p.analyze = value
 	case "format":

@@ -6,6 +6,7 @@
 //	/sparql   queries, updates and the service description
 //	/explain  the plan of a query
 //	/watch    a live query, as server-sent events
+//	/why      the proof of a derived fact, and at /contradictions those of contradictions
 //	/graphs   the Graph Store Protocol
 //	/prefixes the prefixes that queries need not declare
 //	/health   whether the store is open, and its background work succeeds
@@ -93,6 +94,10 @@ func (x *exchange) route() error {
 		x.operation, answer = opQuery, (*exchange).sparql
 	case path == "explain":
 		x.operation, answer = opExplain, (*exchange).explain
+	case path == "why":
+		x.operation, answer = opExplain, (*exchange).why
+	case path == "contradictions":
+		x.operation, answer = opExplain, (*exchange).contradictions
 	case path == "watch":
 		x.operation, answer = opWatch, (*exchange).watch
 	case path == "graphs", strings.HasPrefix(path, "graphs/"):

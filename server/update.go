@@ -18,7 +18,7 @@ func (x *exchange) update(p *parameters) error {
 		return err
 	}
 	return x.limited(func(ctx context.Context) error {
-		commit, err := x.runUpdate(ctx, p.text, append(x.optionsFor(p.using), sluice.OnWarning(x.warn)))
+		commit, err := x.runUpdate(ctx, p.text, append(x.optionsFor(p, p.using), sluice.OnWarning(x.warn)))
 		if err == nil {
 			x.sendCommit(http.StatusNoContent, commit)
 		}

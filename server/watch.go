@@ -99,7 +99,7 @@ func (x *exchange) sendEvents(p *parameters) error {
 func (x *exchange) startWatcher(ctx context.Context, p *parameters) (*sluice.Watcher, error) {
 	start := func(since ...sluice.QueryOption) (*sluice.Watcher, error) {
 		x.w.Header().Del(warningHeader)
-		options := append(x.optionsFor(p.from), sluice.OnWarning(x.warn))
+		options := append(x.optionsFor(p, p.from), sluice.OnWarning(x.warn))
 		return x.h.dataset.Watch(ctx, p.text, append(options, since...)...)
 	}
 	name, text := `the parameter "since"`, p.since

@@ -43,6 +43,22 @@ var suites = []struct {
 	{"Service description", "sparql/sparql11/service-description", 3},
 }
 
+// The other tests of this suite are for regimes that Sluice does not have.
+func TestW3CEntailment(t *testing.T) {
+	root := os.Getenv("RDF_TESTS")
+	if root == "" {
+		t.Skip("RDF_TESTS is not set")
+	}
+	tests, err := testsuite.Load(filepath.Join(root, "sparql/sparql11/entailment"))
+	require.NoError(t, err)
+	results, err := testsuite.Run(t.Context(), tests)
+	require.NoError(t, err)
+	for _, r := range results {
+		assert.NotEqual(t, testsuite.Failed, r.Outcome, "%s: %s", r.Test.Name, r.Detail)
+	}
+	assert.Equal(t, testsuite.Counts{Passed: 43, Skipped: 27}, testsuite.Count(results))
+}
+
 func TestW3C(t *testing.T) {
 	root := os.Getenv("RDF_TESTS")
 	if root == "" {

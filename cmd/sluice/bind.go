@@ -26,10 +26,12 @@ func (r *request) checkBindings() error {
 	return nil
 }
 
-// optionsFor returns the options with those of --bind, whose terms may use the prefixes of the text and of a dataset.
+// optionsFor returns the options with those of --rules and --bind, which may use the prefixes of a dataset. The terms of
+// --bind may use those of the text too.
 func (r *request) optionsFor(dataset sluice.Dataset) ([]sluice.QueryOption, error) {
-	if len(r.bindings) == 0 {
-		return r.options, nil
+	options, err := r.rules.optionsFor(dataset)
+	if options = append(options, r.options...); err != nil || len(r.bindings) == 0 {
+		return options, err
 	}
 	known, err := dataset.Prefixes()
 	if err != nil {
@@ -40,7 +42,6 @@ func (r *request) optionsFor(dataset sluice.Dataset) ([]sluice.QueryOption, erro
 		return nil, err
 	}
 	maps.Copy(known, details.Declared)
-	options := r.options
 	for _, binding := range r.bindings {
 		name, value, err := parseBinding(binding, r.baseOfText, knownPrefixes(known))
 		if err != nil {

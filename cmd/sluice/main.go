@@ -83,7 +83,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(), watchCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
-		vacuumCommand(), repairCommand(), prefixesCommand(), indexCommand(),
+		vacuumCommand(), repairCommand(), prefixesCommand(), indexCommand(), reasonCommand(), whyCommand(),
 	)
 	for _, cmd := range root.Commands() {
 		addCompletions(cmd)

@@ -3,6 +3,7 @@ package main
 import (
 	"io"
 	"os"
+	"sync/atomic"
 
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
@@ -47,6 +48,27 @@ func newTermProgress(w io.Writer) progress {
 	}
 	amount := decor.Any(func(s decor.Statistics) string { return number(s.Current) + " of " + count(s.Total, "term") + ", " })
 	return startProgress(w, decor.Name("indexing"), amount)
+}
+
+// reasonProgress is a bar that shows a share of the work, and counts the derived facts beside it.
+type reasonProgress struct {
+	progress
+	derived *atomic.Int64
+}
+
+func newReasonProgress(w io.Writer) reasonProgress {
+	p := reasonProgress{derived: new(atomic.Int64)}
+	if isTerminal(w) {
+		amount := decor.Any(func(decor.Statistics) string { return count(p.derived.Load(), "fact") + ", " })
+		p.progress = startProgress(w, decor.Name("deriving"), amount)
+	}
+	return p
+}
+
+func (p reasonProgress) report(derived int64, done float64) {
+	const steps = 1000
+	p.derived.Store(derived)
+	p.update(int64(min(done, 1)*steps), steps)
 }
 
 func startProgress(w io.Writer, phase, amount decor.Decorator) progress {

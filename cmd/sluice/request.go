@@ -21,7 +21,7 @@ import (
 
 // request is a query or an update, with the flags that both have.
 type request struct {
-	kind        string // "query" or "update"
+	kind        string // "query", "update" or "rules"
 	file        string
 	bindings    []string
 	strict      bool
@@ -30,11 +30,12 @@ type request struct {
 	base        iriFlag
 	hosts       []string
 	credentials credentialsFile
+	rules       ruleFlags
 
 	// These are set by read.
 	text       string
 	baseOfText string
-	options    []sluice.QueryOption // without those of --bind
+	options    []sluice.QueryOption // without those of --bind and --rules
 }
 
 func (r *request) addFlags(cmd *cobra.Command, kind string) {
@@ -47,6 +48,7 @@ func (r *request) addFlags(cmd *cobra.Command, kind string) {
 	flags.Var(&r.encoding, "encoding", "the encoding of files that are not in UTF-8 or UTF-16, such as windows-1252")
 	flags.Var(&r.base, "base", "resolve relative IRIs against this")
 	r.credentials.addFlag(cmd)
+	r.rules.addFlags(cmd)
 }
 
 // read gets the text, from --file or else from the last argument, and returns the other arguments.
@@ -80,6 +82,9 @@ func (r *request) read(cmd *cobra.Command, args []string) (rest []string, err er
 		r.options = append(r.options, sluice.Strict())
 	}
 	r.baseOfText = base
+	if err := r.rules.read(cmd, r.encoding, r.base); err != nil {
+		return nil, err
+	}
 	return args, r.checkBindings()
 }
 

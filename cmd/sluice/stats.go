@@ -58,6 +58,10 @@ to each class.`,
 			line("triples in the default graph", number(s.Triples))
 			line("triples in named graphs", number(s.Quads))
 			line("named graphs", number(s.Graphs))
+			if s.Reasoning != nil {
+				line("derived facts", number(s.Reasoning.Derived))
+				line("rules", describeRules(s.Reasoning))
+			}
 			line("terms in the dictionary", number(s.Terms))
 			line("index blocks", number(int64(s.Blocks)))
 			line("changes not yet folded", number(int64(s.Overlay)))

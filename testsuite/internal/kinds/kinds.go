@@ -63,7 +63,7 @@ var kinds = []struct {
 	{mf + "PositiveUpdateSyntaxTest11", "", accepts(update)},
 	{mf + "NegativeUpdateSyntaxTest11", "", refuses(update)},
 
-	{mf + "QueryEvaluationTest", sd + "entailmentRegime", skip("entailment regimes are not supported")},
+	{mf + "QueryEvaluationTest", sd + "entailmentRegime", evaluateEntailed},
 	{mf + "QueryEvaluationTest", "", evaluateQuery},
 	{mf + "CSVResultFormatTest", "", evaluateQuery},
 	{mf + "UpdateEvaluationTest", "", evaluateUpdate},

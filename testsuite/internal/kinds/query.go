@@ -31,10 +31,11 @@ func evaluateQuery(ctx context.Context, e manifest.Entry) error {
 		}
 		remotes = append(remotes, site{endpoint.Host, graphs})
 	}
-	return withSites(ctx, remotes, func(s *sites) error { return evaluateQueryWith(ctx, e, s.options()) })
+	return withSites(ctx, remotes, func(s *sites) error { return evaluateQueryWith(ctx, e, nil, s.options()) })
 }
 
-func evaluateQueryWith(ctx context.Context, e manifest.Entry, options []sluice.QueryOption) error {
+// evaluateQueryWith calls prepare, unless that is nil, once the store has its data.
+func evaluateQueryWith(ctx context.Context, e manifest.Entry, prepare func(*sluice.DB) error, options []sluice.QueryOption) error {
 	file, err := e.Manifest.Locate(e.Action().Get(qt + "query").Value())
 	if err != nil {
 		return err
@@ -56,6 +57,11 @@ func evaluateQueryWith(ctx context.Context, e manifest.Entry, options []sluice.Q
 		return err
 	}
 	return withStore(ctx, sources(withChosen(e.Manifest, graphs, query.Dataset)), func(db *sluice.DB) error {
+		if prepare != nil {
+			if err := prepare(db); err != nil {
+				return err
+			}
+		}
 		format, _ := results.FormatOf(result.Path)
 		got, err := ask(ctx, db, query, format, options...)
 		if err != nil {
