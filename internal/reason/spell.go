@@ -24,7 +24,7 @@ func (s *speller) name(v int) string {
 	if v < len(s.rule.Names) && s.rule.Names[v] != "" {
 		return s.rule.Names[v]
 	}
-	return ".var" + strconv.Itoa(v)
+	return "-var" + strconv.Itoa(v) // no query has such a name, and it is not hidden, which DISTINCT would ignore
 }
 
 func (s *speller) term(slot rules.Slot) rdf.Term {
@@ -79,7 +79,7 @@ func (s *speller) from(t *trigger, changed, whole *plan.Request) algebra.Op {
 		return s.where()
 	}
 	matches := &plan.From{Op: &algebra.BGP{Patterns: s.patterns(*t.atom)}, Request: changed}
-	return &algebra.Join{Left: &algebra.Distinct{Input: &algebra.Project{Input: matches, Vars: keys}}, Right: s.where()}
+	return &algebra.Join{Left: &algebra.Project{Input: &algebra.Group{Input: matches, Keys: keys}, Vars: keys}, Right: s.where()}
 }
 
 func (s *speller) isKey(v int) bool {
