@@ -9,9 +9,9 @@ import (
 // Step is one commit, with the states before and after it.
 type Step struct {
 	Before, After *Snapshot
-	// Changes is the quads that the commit added and removed, each once. It must not be changed.
+	// Changes is the quads that the commit added and removed, each once, and its changes to the closure. It must not be changed.
 	Changes []blocks.Change
-	// Unlisted tells that Changes is empty because they may be too many for memory, as those of a load.
+	// Unlisted tells that Changes is empty because they may be too many for memory, as those of a load, or are not known.
 	Unlisted bool
 }
 

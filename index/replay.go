@@ -54,6 +54,31 @@ func (h *history) replay(ctx context.Context, start *Snapshot, last uint64, use 
 
 func (r *replayer) restart(start *Snapshot) {
 	r.start, r.state, r.overlay, r.log = start, start, &overlay{under: start}, nil
+	if start.kind != olderState || !start.base.reasoning.on() {
+		return
+	}
+	// Its closure has to be derived. That is done once, if it is read, and the later ones are patched from it.
+	r.overlay.under = &viewLayer{of: start, quads: func(o Order) (*blocks.Run, error) {
+		if o < closureSPO {
+			return start.Run(o)
+		}
+		view, err := start.Closure(start.Store().life, nil)
+		if err != nil {
+			return nil, err
+		}
+		return view.Run(o - closureSPO)
+	}}
+}
+
+// closureChangesOf returns what a commit did to the closure that the store had then, if that is known and has room.
+func (r *replayer) closureChangesOf(ctx context.Context, t uint64, room int) (changes []blocks.Change, known bool, err error) {
+	switch setup := r.now.Reasoning(); {
+	case setup != nil && setup.Commit >= t:
+		return nil, false, nil
+	case !setup.On():
+		return nil, true, nil
+	}
+	return r.closureChanges(ctx, t-1, t, room)
 }
 
 func (r *replayer) step(ctx context.Context, c record, use func(*Step) error) (err error) {
@@ -61,29 +86,50 @@ func (r *replayer) step(ctx context.Context, c record, use func(*Step) error) (e
 		return context.Cause(ctx)
 	}
 	room := replayedChanges * r.now.Store().settings.UndoChanges
-	step := &Step{Before: r.state, Unlisted: c.intoEmpty || c.Added+c.Removed > int64(room)}
-	if !step.Unlisted {
-		if step.Changes, err = readChanges(ctx, r.history, c.T-1, c.T); err != nil {
+	changesRules := c.Bulk && c.Added == 0
+	fits := !c.intoEmpty && !changesRules && c.Added+c.Removed <= int64(room)
+	step := &Step{Before: r.state, Unlisted: true}
+	var changes []blocks.Change
+	if fits {
+		derived, known, err := r.closureChangesOf(ctx, c.T, room)
+		if err == nil {
+			changes, err = readChanges(ctx, r.history, c.T-1, c.T)
+		}
+		if err != nil {
 			return err
 		}
+		if known {
+			changes = append(changes, derived...)
+			step.Changes, step.Unlisted = changes, false
+		}
 	}
+	// A log that lacks some changes of the closure cannot take later ones.
+	hasGap := r.state != r.start && r.state.kind == olderState
 	switch {
 	case c.T == r.now.commit.T:
 		step.After = r.now
-	case step.Unlisted || len(r.log)+len(step.Changes) > room:
+	case !fits || len(r.log)+len(changes) > room || hasGap && !step.Unlisted:
 		if step.After, err = r.asOf(ctx, c.T); err != nil {
 			return err
 		}
 		defer r.start.Release()
 		r.restart(step.After)
 	default:
-		dict := r.now.dict
-		if !dict.Extends(r.start.dict) { // a past state that was kept may have been made from a later present
-			dict = r.start.dict
-		}
-		r.log = append(r.log, step.Changes...)
-		r.state = r.start.derive(r.overlay, dict, c.Commit, r.log)
-		step.After = r.state
+		step.After = r.advance(c.Commit, changes, !step.Unlisted)
 	}
 	return use(step)
+}
+
+// advance makes the next state. Unless the changes have those of the closure, that is derived afresh when it is read.
+func (r *replayer) advance(c Commit, changes []blocks.Change, withClosure bool) *Snapshot {
+	dict := r.now.dict
+	if !dict.Extends(r.start.dict) { // a past state that was kept may have been made from a later present
+		dict = r.start.dict
+	}
+	r.log = append(r.log, changes...)
+	r.state = r.start.derive(r.overlay, dict, c, r.log)
+	if !withClosure {
+		r.state.kind = olderState
+	}
+	return r.state
 }

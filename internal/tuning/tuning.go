@@ -5,6 +5,7 @@ package tuning
 import (
 	"log/slog"
 	"runtime"
+	"time"
 
 	"github.com/sluicedb/sluice/internal/storage/kv"
 )
@@ -50,6 +51,8 @@ type Query struct {
 	Join         Join
 	Disabled     Rewrite
 	Eager        bool // whether optimizations apply wherever they can, and not only where they pay
+
+	Patience time.Duration // of a live query with its reader; 0 is the default
 }
 
 // MaxBatchRows is the size of the buffers that batches are made of.

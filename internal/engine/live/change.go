@@ -1,17 +1,21 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/closure"
 )
 
 // change is what one commit does to the quads that one query reads.
 type change struct {
-	before, after *index.Snapshot
+	*index.Step
+	coverage // has no scope if the query sees no closure
+
 	byPart        map[int][]blocks.Change // for each part of the query that it touches
 	adds, removes bool                    // whether byPart has any such change
 	unknown       bool                    // whether it may have done anything, so that byPart tells nothing
@@ -20,14 +24,23 @@ type change struct {
 // mostLoaded is the size up to which a watcher goes through the quads of a load. After a larger one it compares answers.
 const mostLoaded = 1 << 20
 
-// changeOf returns what a step does to the patterns of a matcher.
-func (m *matcher) changeOf(ctx context.Context, step *index.Step) (*change, error) {
-	if err := m.learn(step.After.Dictionary()); err != nil {
+// changeOf returns what a step does to the patterns of the query, which are those of a matcher.
+func (q *Query) changeOf(ctx context.Context, m *matcher, step *index.Step) (c *change, err error) {
+	if err := cmp.Or(q.checkRules(step.Before), q.checkRules(step.After), m.learn(step.After.Dictionary())); err != nil {
 		return nil, err
 	}
-	c := &change{before: step.Before, after: step.After, byPart: map[int][]blocks.Change{}}
+	c = &change{Step: step, byPart: map[int][]blocks.Change{}}
+	if !q.AssertedOnly {
+		if c.coverage, err = coverageOf(step.After); err != nil {
+			return nil, err
+		}
+		if c.unknown, err = c.showsOrHides(step); err != nil {
+			return nil, err
+		}
+		c.unknown = c.unknown || rulesCommit(step.After) == step.After.Commit().T
+	}
 	note := func(changed blocks.Change) {
-		m.parts[familyOf(&changed.Row)].Each(changed.Row, func(part int) {
+		eachReader(&m.parts, c.coverage, changed.Row, func(part int) {
 			c.byPart[part] = append(c.byPart[part], changed)
 			c.adds, c.removes = c.adds || changed.Added, c.removes || !changed.Added
 		})
@@ -35,18 +48,36 @@ func (m *matcher) changeOf(ctx context.Context, step *index.Step) (*change, erro
 	for _, changed := range step.Changes {
 		note(changed)
 	}
-	commit := step.After.Commit()
-	if c.unknown = step.Unlisted && commit.Added+commit.Removed > mostLoaded; c.unknown || !step.Unlisted {
-		return c, nil
+	if step.Unlisted && !c.unknown {
+		known, err := c.readHistory(ctx, note)
+		if err != nil && !errors.Is(err, fault.ErrPruned) { // after a prune, the two states are still there
+			return nil, err
+		}
+		c.unknown = !known || err != nil
 	}
-	err := step.After.Store().ChangesOf(ctx, commit.T, func(_ *index.Snapshot, _ index.Commit, quads []blocks.Row, added bool) error {
+	return c, nil
+}
+
+// readHistory calls use for each change of a step that does not list them, unless they are too many or not known.
+func (c *change) readHistory(ctx context.Context, use func(blocks.Change)) (known bool, _ error) {
+	store, commit := c.After.Store(), c.After.Commit()
+	if commit.Added+commit.Removed > mostLoaded {
+		return false, nil
+	}
+	if c.scope != nil {
+		facts, known, err := store.ClosureChangesOf(ctx, commit.T)
+		if !known || err != nil {
+			return false, err
+		}
+		for _, fact := range facts {
+			fact.Row[index.Graph] = closure.Graph
+			use(fact)
+		}
+	}
+	return true, store.ChangesOf(ctx, commit.T, func(_ *index.Snapshot, _ index.Commit, quads []blocks.Row, added bool) error {
 		for _, quad := range quads {
-			note(blocks.Change{Row: quad, Added: added})
+			use(blocks.Change{Row: quad, Added: added})
 		}
 		return context.Cause(ctx)
 	})
-	if errors.Is(err, fault.ErrPruned) { // the two states are still there
-		c.unknown, err = true, nil
-	}
-	return c, err
 }

@@ -29,8 +29,12 @@ func (c *comparer) start(ctx context.Context, sources []plan.Source, listed bool
 	return all.rows, err
 }
 
-func (c *comparer) advance(ctx context.Context, change *change) (Delta, error) {
-	return c.compare(ctx, sourcesOf(change.after))
+func (c *comparer) advance(ctx context.Context, change *change) (d Delta, err error) {
+	err = c.withSources(ctx, change.After, func(sources []plan.Source) (err error) {
+		d, err = c.compare(ctx, sources)
+		return err
+	})
+	return d, err
 }
 
 // compare returns how the answer over some sources differs from the last, and keeps it.

@@ -11,14 +11,20 @@ import (
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/internal/testkit"
+	"github.com/sluicedb/sluice/internal/tuning"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-// watch starts a live query, which may use [testkit.Prefixes], and closes it when the test ends.
+func patience(d time.Duration) sluice.QueryOption {
+	return testkit.Tuned(func(s *tuning.Query) { s.Patience = d })
+}
+
+// watch starts a live query, which may use [testkit.Prefixes], and closes it when the test ends. It keeps the states in its
+// inbox however slowly the test runs.
 func watch(t *testing.T, d sluice.Dataset, query string, options ...sluice.QueryOption) *sluice.Watcher {
 	t.Helper()
-	w, err := d.Watch(t.Context(), testkit.Prefixes+query, options...)
+	w, err := d.Watch(t.Context(), testkit.Prefixes+query, append([]sluice.QueryOption{patience(time.Hour)}, options...)...)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = w.Close() })
 	return w

@@ -170,8 +170,8 @@ func (h *hub) Observe(step *index.Step) {
 	if len(h.inboxes) == 0 {
 		return
 	}
-	// If the terms cannot be read, each watcher gets the step, and the error too if it concerns that one.
-	if err := h.learn(step.After.Dictionary()); err != nil || step.Unlisted {
+	covered, ok := h.prepare(step)
+	if !ok {
 		for in := range h.inboxes {
 			in.put(step)
 		}
@@ -187,9 +187,22 @@ func (h *hub) Observe(step *index.Step) {
 		}
 	}
 	for i := range step.Changes {
-		quad := &step.Changes[i].Row
-		h.byIDs[familyOf(quad)].Each(*quad, touch)
+		eachReader(&h.byIDs, covered, step.Changes[i].Row, touch)
 	}
+}
+
+// prepare reports whether the changes of a step tell whom it touches. If not, each watcher must get it and see for itself, and
+// then also gets any error that concerns it.
+func (h *hub) prepare(step *index.Step) (covered coverage, ok bool) {
+	if err := h.learn(step.After.Dictionary()); err != nil || step.Unlisted {
+		return covered, false
+	}
+	covered, err := coverageOf(step.After)
+	if err != nil {
+		return covered, false
+	}
+	whole, err := covered.showsOrHides(step)
+	return covered, !whole && err == nil
 }
 
 // Missed implements [index.Observer].

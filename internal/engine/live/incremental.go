@@ -7,7 +7,6 @@ import (
 	"strconv"
 
 	"github.com/sluicedb/sluice/algebra"
-	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/engine/delta"
 	"github.com/sluicedb/sluice/internal/query/plan"
@@ -27,13 +26,13 @@ type incremental struct {
 	memory allowance // of copies
 }
 
-// newIncremental returns nil unless a query is linear, but for a DISTINCT around all of it.
+// newIncremental returns nil unless a query is linear, but for a DISTINCT around all of it, and has no rules of its own.
 func newIncremental(q *Query) *incremental {
 	x, op := &incremental{Query: q, memory: q.allowance()}, q.Op
 	if distinct, ok := op.(*algebra.Distinct); ok {
 		x.copies, op = map[string]int64{}, distinct.Input
 	}
-	if x.linear = linearize(q, op); x.linear == nil {
+	if x.linear = linearize(q, op); x.linear == nil || q.Rules != nil {
 		return nil
 	}
 	return x
@@ -89,42 +88,42 @@ func (x *incremental) advance(ctx context.Context, c *change) (Delta, error) {
 	if c.unknown {
 		add = x.addDifference
 	}
-	if err := add(ctx, c, sum); err != nil {
+	err := x.withSources(ctx, c.Before, func(before []plan.Source) error {
+		return x.withSources(ctx, c.After, func(after []plan.Source) error { return add(ctx, c, states{before, after}, sum) })
+	})
+	if err != nil {
 		return Delta{}, err
 	}
 	return x.apply(sum)
 }
 
-func (x *incremental) addDifference(ctx context.Context, c *change, sum *tally) error {
-	if err := x.count(ctx, sourcesOf(c.before), -1, sum); err != nil {
+func (x *incremental) addDifference(ctx context.Context, _ *change, s states, sum *tally) error {
+	if err := x.count(ctx, s.before, -1, sum); err != nil {
 		return err
 	}
-	return x.count(ctx, sourcesOf(c.after), 1, sum)
+	return x.count(ctx, s.after, 1, sum)
 }
 
-func (x *incremental) addTerms(ctx context.Context, c *change, sum *tally) error {
+func (x *incremental) addTerms(ctx context.Context, c *change, s states, sum *tally) error {
 	touched := slices.Sorted(maps.Keys(c.byPart))
 	for n, i := range touched {
-		leaf, changes := x.leaves[i], c.byPart[i]
-		if leaf.graph.IsZero() && (x.Graphs != nil || x.UnionDefault) {
-			var err error
-			if changes, err = x.inMergedGraph(c, changes); err != nil {
-				return err
-			}
+		leaf := x.leaves[i]
+		changes, err := x.inGraphOf(leaf, c, s, c.byPart[i])
+		if err != nil {
+			return err
 		}
 		// A pattern that the commit does not touch is the same in both states, so one state may serve for all others.
-		var state *index.Snapshot
+		var others []plan.Source
 		switch n {
 		case len(touched) - 1:
-			state = c.after
+			others = s.after
 		case 0:
-			state = c.before
+			others = s.before
 		}
-		var err error
-		if state != nil && x.canSeed(leaf, len(changes)) {
-			err = x.addSeeded(ctx, leaf, state, c.after, changes, sum)
+		if others != nil && x.canSeed(leaf, len(changes)) {
+			err = x.addSeeded(ctx, leaf, others, c.After, changes, sum)
 		} else {
-			err = x.addPlanned(ctx, leaf, c, changes, sum)
+			err = x.addPlanned(ctx, leaf, s, changes, sum)
 		}
 		if err != nil {
 			return err
@@ -134,7 +133,7 @@ func (x *incremental) addTerms(ctx context.Context, c *change, sum *tally) error
 }
 
 // addPlanned adds the term of a leaf for the quads that it gains, and subtracts that for those which it loses.
-func (x *incremental) addPlanned(ctx context.Context, leaf *leaf, c *change, changes []blocks.Change, sum *tally) error {
+func (x *incremental) addPlanned(ctx context.Context, leaf *leaf, s states, changes []blocks.Change, sum *tally) error {
 	for _, added := range [...]bool{false, true} {
 		var quads []blocks.Row
 		for _, change := range changes {
@@ -145,12 +144,12 @@ func (x *incremental) addPlanned(ctx context.Context, leaf *leaf, c *change, cha
 		if len(quads) == 0 {
 			continue
 		}
-		run := x.over(sourcesOf(c.after, c.before, c.after.Only(quads)), nil)
-		after, before, only := x.Request, x.Request, x.Request
-		after.Sources, before.Sources, only.Sources = run.Held[:1], run.Held[1:2], run.Held[2:]
+		before, only, after := x.Request, x.Request, x.Request
+		before.Sources, only.Sources, after.Sources = s.before, []plan.Source{{Snapshot: s.after[0].Snapshot.Only(quads)}}, s.after
 		if leaf.graph.IsZero() { // its changes are triples by now
 			only.Graphs, only.UnionDefault = nil, false
 		}
+		run := x.over(slices.Concat(after.Sources, before.Sources, only.Sources), nil)
 		run.Sources = after.Sources
 		run.Op = leaf.around.wrap(delta.SumIn(leaf.graph, leaf.bgp, &before, &only, &after)[leaf.place], from(&after), from(&before))
 		if err := eachRow(ctx, run, func(row Row) error { return sum.add(row, signOf(added)) }); err != nil {

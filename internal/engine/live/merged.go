@@ -99,8 +99,7 @@ func (w *datasetWatcher) withPresent(ctx context.Context, work func(context.Cont
 		if err != nil {
 			return err
 		}
-		defer engine.Release(sources)
-		return work(ctx, sources)
+		return w.withEntailed(ctx, sources, func(sources []plan.Source) error { return work(ctx, sources) })
 	})
 }
 

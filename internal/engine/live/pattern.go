@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/sluicedb/sluice/dictionary"
-	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/engine/delta"
 	"github.com/sluicedb/sluice/internal/formats/nested"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
@@ -17,16 +16,11 @@ type family uint8
 const (
 	inDefault family = iota
 	inNamed
+	derivedInDefault // the closure, where it is read as a part of the default graph
+	derivedInNamed   // and where it is read in the place of named graphs
 
 	families
 )
-
-func familyOf(quad *blocks.Row) family {
-	if quad[index.Graph] != 0 {
-		return inNamed
-	}
-	return inDefault
-}
 
 // pattern describes quads whose change may change an answer. It may describe too many, but never too few.
 type pattern struct {
@@ -71,8 +65,20 @@ func (q *Query) constant(t rdf.Term) rdf.Term {
 const mostGraphs = 16
 
 // patternsOf returns the patterns of a triple pattern in a graph, which is the zero Term for the default graph of the query.
-// No quad matches two of them.
+// No asserted quad matches two of them.
 func (q *Query) patternsOf(t rdf.Triple, graph rdf.Term) []pattern {
+	patterns := q.assertedPatternsOf(t, graph)
+	if q.AssertedOnly {
+		return patterns
+	}
+	for _, p := range patterns {
+		p.family += derivedInDefault
+		patterns = append(patterns, p)
+	}
+	return patterns
+}
+
+func (q *Query) assertedPatternsOf(t rdf.Triple, graph rdf.Term) []pattern {
 	in := func(f family, graph rdf.Term) pattern {
 		return pattern{f, [4]rdf.Term{q.constant(t.Subject), q.constant(t.Predicate), q.constant(t.Object), graph}}
 	}

@@ -8,7 +8,7 @@
 // The delta of a query that is made of joins, unions and filters is computed from the changed quads. Any other query is run
 // again, and its answer is compared with the last.
 //
-// Programs use it through the root package. It imports engine, delta, index and what those import.
+// Programs use it through the root package. It imports engine, delta, reason, index and what those import.
 package live
 
 import (
@@ -17,6 +17,7 @@ import (
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/engine"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/reason"
 	"github.com/sluicedb/sluice/optimizer"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -55,12 +56,20 @@ func guardOf(ctx context.Context) Guard {
 	return func(ctx context.Context, work func(context.Context) error) error { return work(ctx) }
 }
 
-func sourcesOf(states ...*index.Snapshot) []plan.Source {
-	sources := make([]plan.Source, len(states))
-	for i, state := range states {
-		sources[i].Snapshot = state
+// withSources runs work on the sources that the query reads in a state.
+func (q *Query) withSources(ctx context.Context, state *index.Snapshot, work func([]plan.Source) error) error {
+	state.Retain()
+	return q.withEntailed(ctx, []plan.Source{{Snapshot: state}}, work)
+}
+
+// withEntailed runs work on some sources, which it takes over, with the derived facts that the query sees.
+func (q *Query) withEntailed(ctx context.Context, asserted []plan.Source, work func([]plan.Source) error) error {
+	sources, err := reason.Entail(ctx, asserted, &q.Request)
+	if err != nil {
+		return err
 	}
-	return sources
+	defer engine.Release(sources)
+	return work(sources)
 }
 
 // over returns the query's request with some sources, all of which the caller holds.

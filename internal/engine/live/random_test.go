@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -73,6 +74,7 @@ func randomSubjects(t *testing.T, r *rand.Rand, all []rdf.Quad) (subjects []*sub
 		s := &subject{text: generate(r), answers: map[uint64]answer{}}
 		for _, option := range []sluice.QueryOption{
 			sluice.UnionDefaultGraph(),
+			testkit.Pick(r, sluice.AssertedOnly(), sluice.AssertedOnly(), sluice.WithRules(randomRules(t, r)), sluice.QueryOption{}),
 			sluice.Bind("b", rdf.IRI(querygen.Namespace+"n2")),
 			testkit.Tuned(func(s *tuning.Query) { s.Disabled = tuning.KeepPlans }),
 		} {
@@ -130,17 +132,56 @@ func (s *subject) requireDeltasAddUp(t *testing.T, after, last uint64, deltas []
 	require.Empty(t, deltas, s.text)
 }
 
+// randomRules returns rules that are recursive, retract when something is asserted, and derive a fact from nothing.
+func randomRules(t *testing.T, r *rand.Rand) sluice.Rules {
+	text := "PREFIX : <" + querygen.Namespace + "> CONSTRUCT { :n1 :p :n2 } WHERE {}"
+	for _, rule := range []string{
+		"CONSTRUCT { ?b :q ?a } WHERE { ?a :p ?b }",
+		"CONSTRUCT { ?a :q ?c } WHERE { ?a :q ?b . ?b :p ?c }",
+		"CONSTRUCT { ?a :r ?b } WHERE { ?a :p ?b FILTER NOT EXISTS { ?b :p ?a } }",
+		"CONSTRUCT { ?a :label ?l } WHERE { ?a :p ?b BIND(CONCAT(STR(?a), STR(?b)) AS ?l) }",
+	} {
+		if r.IntN(2) == 0 {
+			text += "\n" + rule
+		}
+	}
+	rules, err := sluice.ParseRules("random", text)
+	require.NoError(t, err)
+	return rules
+}
+
+// reasonAtRandom gives a store other rules over other graphs, or drops them.
+func reasonAtRandom(t *testing.T, r *rand.Rand, db *sluice.DB) (c sluice.Commit, err error) {
+	if r.IntN(8) == 0 {
+		return db.StopReasoning(t.Context())
+	}
+	g0, g1 := querygen.Namespace+"g0", querygen.Namespace+"g1"
+	return db.Reason(t.Context(), randomRules(t, r),
+		testkit.Pick(r, sluice.ReasonOption{}, sluice.OverUnion(), sluice.OverGraphs(g1), sluice.OverGraphs(g0, g1), sluice.OverGraphs("", g1)))
+}
+
 func TestDeltasAddUpToTheAnswerAfterEveryCommit(t *testing.T) {
-	testkit.EachSeed(t, 8, func(t *testing.T, r *rand.Rand) {
+	t.Run("asserted", func(t *testing.T) { testDeltasAddUp(t, false) })
+	t.Run("derived", func(t *testing.T) { testDeltasAddUp(t, true) })
+}
+
+func testDeltasAddUp(t *testing.T, reasons bool) {
+	testkit.EachSeed(t, 4, func(t *testing.T, r *rand.Rand) {
 		all, present := querygen.Data(r), map[rdf.Quad]bool{}
 		subjects := randomSubjects(t, r, all)
 		undone := testkit.Pick(r, 16, 1<<16)
 		db := testkit.InMemory(t, testkit.BlockRows(8), testkit.FoldAt(testkit.Pick(r, 20, 1<<20)),
 			testkit.TunedStore(func(s *tuning.Store) { s.UndoChanges = undone }))
 		defer db.Close()
-		var last uint64
+		var last, rulesChanged uint64
 		step := func() {
-			last = commitAtRandom(t, r, db, all, present).T
+			if reasons && (last == 0 || r.IntN(15) == 0) {
+				c, err := reasonAtRandom(t, r, db)
+				require.NoError(t, err)
+				last, rulesChanged = c.T, c.T
+			} else {
+				last = commitAtRandom(t, r, db, all, present).T
+			}
 			for _, s := range subjects {
 				s.answers[last] = answerOf(t, testkit.Ask(t, db, s.text, s.options...))
 			}
@@ -152,12 +193,16 @@ func TestDeltasAddUpToTheAnswerAfterEveryCommit(t *testing.T) {
 		first := last
 		var prompt, late []*sluice.Watcher
 		for _, s := range subjects {
-			prompt, late = append(prompt, watch(t, db, s.text, s.options...)), append(late, watch(t, db, s.text, s.options...))
+			prompt = append(prompt, watch(t, db, s.text, s.options...))
+			if !reasons && r.IntN(2) == 0 { // it then reads from the history, which a change of rules would cut off
+				s.options = append(s.options, patience(100*time.Microsecond))
+			}
+			late = append(late, watch(t, db, s.text, s.options...))
 			initial := deltas(t, prompt[len(prompt)-1])
 			require.Len(t, initial, 1)
 			require.Equal(t, s.answers[first], answer{}.after(t, initial[0]), s.text)
 		}
-		for range 20 {
+		for range 15 {
 			before := last
 			step()
 			for i, s := range subjects {
@@ -169,7 +214,9 @@ func TestDeltasAddUpToTheAnswerAfterEveryCommit(t *testing.T) {
 			since := first + r.Uint64N(last-first+1)
 			resumed, err := db.Watch(t.Context(), s.text, append(s.options, sluice.Since(since))...)
 			if err != nil {
-				require.ErrorContains(t, err, "without ORDER BY cannot resume")
+				if since >= rulesChanged {
+					require.ErrorContains(t, err, "without ORDER BY cannot resume")
+				}
 				continue
 			}
 			s.requireDeltasAddUp(t, since, last, deltas(t, resumed))

@@ -8,6 +8,7 @@ import (
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/engine/delta"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/optimizer"
@@ -58,9 +59,9 @@ func (x *incremental) newSeededTerm(leaf *leaf) *seededTerm {
 	return s
 }
 
-// addSeeded is addPlanned for a term whose other patterns are all read from one state. latest has all terms of the changes.
-func (x *incremental) addSeeded(ctx context.Context, leaf *leaf, state, latest *index.Snapshot, changes []blocks.Change, sum *tally) error {
-	s, held := leaf.seeded, sourcesOf(state, latest)
+// addSeeded is addPlanned for a term whose other patterns are all read from the same sources. latest has all terms of the changes.
+func (x *incremental) addSeeded(ctx context.Context, leaf *leaf, others []plan.Source, latest *index.Snapshot, changes []blocks.Change, sum *tally) error {
+	s, held := leaf.seeded, append(slices.Clip(others), plan.Source{Snapshot: latest})
 	for _, change := range changes {
 		matches, err := x.seed(s, latest, change.Row)
 		if err != nil {
@@ -70,7 +71,7 @@ func (x *incremental) addSeeded(ctx context.Context, leaf *leaf, state, latest *
 			continue
 		}
 		run := x.over(held, &s.kept)
-		run.Op, run.Params, run.Sources = s.op, s.params, held[:1]
+		run.Op, run.Params, run.Sources = s.op, s.params, others
 		if err := eachRow(ctx, run, func(row Row) error { return sum.add(row, signOf(change.Added)) }); err != nil {
 			return err
 		}

@@ -23,6 +23,9 @@ var (
 func newSurvey(q *Query) *survey {
 	s := &survey{Query: q, patterns: map[pattern]struct{}{}}
 	s.op(q.Op, rdf.Term{})
+	if q.Rules != nil { // its own rules may derive anything from anything
+		s.readAll()
+	}
 	return s
 }
 
@@ -104,10 +107,11 @@ func (s *survey) modifier(op algebra.Op, graph rdf.Term) (needsTriple bool) {
 	return false
 }
 
-// readAll is for a part of which nothing is known.
+// readAll is for a part that any change may concern.
 func (s *survey) readAll() {
-	s.read(anyTriple, rdf.Term{})
-	s.read(anyTriple, anyTerm)
+	for f := range families {
+		s.patterns[pattern{family: f}] = struct{}{}
+	}
 }
 
 func isOrdered(op algebra.Op) bool {
@@ -126,7 +130,7 @@ func isOrdered(op algebra.Op) bool {
 
 func (s *survey) bgp(triples []rdf.Triple, graph rdf.Term) (needsTriple bool) {
 	if textquery.In(triples) { // a score depends on all text of the store
-		s.patterns[pattern{family: inDefault}], s.patterns[pattern{family: inNamed}] = struct{}{}, struct{}{}
+		s.readAll()
 	}
 	for _, t := range triples {
 		s.read(t, graph)

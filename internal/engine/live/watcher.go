@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,6 +57,7 @@ func (p *progress) sleep(ctx context.Context) {
 type storeWatcher struct {
 	progress
 	maintainer
+	query    *Query
 	store    *index.Store
 	hub      *hub
 	inbox    *inbox
@@ -67,8 +69,7 @@ type storeWatcher struct {
 	backlog span         // is to be read from the history, before anything in the inbox
 	unsent  *Delta
 
-	patience time.Duration
-	timer    *time.Timer
+	timer *time.Timer
 }
 
 // patience is how long a watcher waits for its reader before it lets go of the states that it holds.
@@ -77,7 +78,7 @@ const patience = 2 * time.Second
 // Watch starts to watch a store. Its first delta is the present answer. If since is not nil, it is that of the first commit after
 // that one which changes the answer.
 func Watch(ctx context.Context, store *index.Store, q *Query, since *uint64) (_ Watcher, err error) {
-	w := &storeWatcher{store: store, hub: hubOf(store), guard: guardOf(ctx), patience: patience}
+	w := &storeWatcher{query: q, store: store, hub: hubOf(store), guard: guardOf(ctx)}
 	w.wake = make(chan struct{}, 1)
 	w.inbox = newInbox(w.wake, true)
 	if err := w.choose(q, since != nil); err != nil {
@@ -139,12 +140,17 @@ func (w *storeWatcher) begin(ctx context.Context, since *uint64) error {
 		}
 		defer state.Release()
 	}
-	w.at = state.Commit()
-	rows, err := w.start(ctx, sourcesOf(state), since == nil)
-	if since == nil {
-		w.unsent = &Delta{Commit: w.at, Initial: true, Added: rows}
+	if err := w.query.checkRules(state); err != nil {
+		return err
 	}
-	return err
+	w.at = state.Commit()
+	return w.query.withSources(ctx, state, func(sources []plan.Source) error {
+		rows, err := w.start(ctx, sources, since == nil)
+		if since == nil {
+			w.unsent = &Delta{Commit: w.at, Initial: true, Added: rows}
+		}
+		return err
+	})
 }
 
 func (w *storeWatcher) end() {
@@ -154,7 +160,7 @@ func (w *storeWatcher) end() {
 
 func (w *storeWatcher) Run(ctx context.Context, send Sender) error {
 	defer w.end()
-	w.timer = time.NewTimer(w.patience)
+	w.timer = time.NewTimer(patience)
 	w.timer.Stop()
 	for ctx.Err() == nil {
 		if err := w.next(ctx, send); err != nil {
@@ -207,7 +213,7 @@ func (w *storeWatcher) next(ctx context.Context, send Sender) error {
 
 // sendInTime sends the unsent delta, unless the reader takes too long.
 func (w *storeWatcher) sendInTime(ctx context.Context, send Sender) bool {
-	w.timer.Reset(w.patience)
+	w.timer.Reset(cmp.Or(w.query.Settings.Patience, patience))
 	defer w.timer.Stop()
 	if !send(ctx, *w.unsent, w.timer.C) {
 		return false
@@ -246,7 +252,7 @@ func (w *storeWatcher) deal(ctx context.Context, step *index.Step) error {
 		return nil
 	}
 	w.at = commit
-	c, err := w.matcher.changeOf(ctx, step)
+	c, err := w.query.changeOf(ctx, w.matcher, step)
 	if err != nil || !c.unknown && len(c.byPart) == 0 {
 		return err
 	}
