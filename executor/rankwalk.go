@@ -9,6 +9,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/query/plan"
+	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/textindex"
 )
 
@@ -46,60 +47,106 @@ func (r *rankWalker) walk(ctx context.Context) error {
 	if err := r.runUnranked(ctx); err != nil {
 		return err
 	}
-	for _, stretch := range r.op.Stretches {
-		if err := r.walkStretch(ctx, stretch, r.op.First, false); err != nil {
+	for i := range r.op.Stretches {
+		s := &walkedStretch{RankStretch: &r.op.Stretches[i]}
+		if err := r.walkStretch(ctx, s, r.op.First, false); err != nil {
 			return err
 		}
-		if err := r.walkStretch(ctx, stretch, r.op.Last, true); err != nil {
+		if err := r.walkStretch(ctx, s, r.op.Last, true); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *rankWalker) runUnranked(ctx context.Context) error {
-	if r.op.Unranked == nil {
-		return nil
-	}
-	var keys []id
-	err := r.x.run(ctx, r.op.Unranked, 1, func(*worker) sink {
-		return func(b *batch.Batch) error {
-			keys = append(keys, b.Col(r.op.Given.Vars[0])...)
-			if len(keys) > r.keysLeft {
-				return r.giveUp
-			}
-			return nil
-		}
+// values gives use the values of the variable in some rows of the pattern, in order. One may come twice.
+func (r *rankWalker) values(ctx context.Context, rows []blocks.Span, use func([]id) error) error {
+	scan := &plan.Match{Access: r.op.Values}
+	scan.Spans = rows
+	return r.x.scan(ctx, scan, 1, func(*worker) sink {
+		return func(b *batch.Batch) error { return use(b.Col(r.op.Given.Vars[0])) }
 	})
-	if err != nil {
+}
+
+func (r *rankWalker) runUnranked(ctx context.Context) error {
+	var keys []id
+	err := r.values(ctx, r.op.Values.Spans, func(values []id) error {
+		keys = append(keys, values...)
+		if len(keys) > r.keysLeft {
+			return r.giveUp
+		}
+		return nil
+	})
+	if err != nil || len(keys) == 0 {
 		return err
 	}
-	return r.run(ctx, slices.Compact(keys)) // they come in order
+	return r.run(ctx, slices.Compact(keys))
+}
+
+// walkedStretch is a stretch, and what has been learned of it.
+type walkedStretch struct {
+	*plan.RankStretch
+	present []uint64 // a bit for each rank whose term the pattern has; nil until its rows have been read
+}
+
+func (r *rankWalker) list(ctx context.Context, s *walkedStretch) error {
+	s.present = make([]uint64, s.Segment.Len/64+1)
+	ranks := textindex.RankReader{Segment: s.Segment}
+	return r.values(ctx, []blocks.Span{s.Rows}, func(values []id) error {
+		for _, x := range values {
+			rank := ranks.Rank(x)
+			s.present[rank/64] |= 1 << (rank % 64)
+		}
+		return ranks.Err
+	})
+}
+
+// take appends up to n terms from one end of some ranks, and leaves the rest of them.
+func (s *walkedStretch) take(keys []id, left *textindex.Ranks, n int, fromLast bool) ([]id, error) {
+	for len(keys) < n && left.Len() > 0 {
+		rank := left.From
+		if fromLast {
+			left.To--
+			rank = left.To
+		} else {
+			left.From++
+		}
+		if s.present != nil && s.present[rank/64]>>(rank%64)&1 == 0 {
+			continue
+		}
+		key, err := s.Segment.TermAt(rank)
+		if err != nil {
+			return nil, err
+		}
+		keys = append(keys, key)
+	}
+	return keys, nil
 }
 
 // mostKeysAtOnce bounds the memory of the keys of one run.
 const mostKeysAtOnce = 1 << 16
 
 // walkStretch runs ever more keys from one end of a stretch, until they have given so many rows.
-func (r *rankWalker) walkStretch(ctx context.Context, stretch plan.RankStretch, wanted int64, fromLast bool) (err error) {
+func (r *rankWalker) walkStretch(ctx context.Context, s *walkedStretch, wanted int64, fromLast bool) (err error) {
 	var keys []id
-	r.found = 0
-	for left, size := stretch.Ranks, stretch.Keys; r.found < wanted && left.Len() > 0; size *= 2 {
-		size = max(min(size, left.Len(), mostKeysAtOnce, r.keysLeft), 1)
-		var next textindex.Ranks
-		if fromLast {
-			next = textindex.Ranks{From: left.To - size, To: left.To}
-			left.To = next.From
-		} else {
-			next = textindex.Ranks{From: left.From, To: left.From + size}
-			left.From = next.To
+	left, size, blind := s.Ranks, s.Keys, s.Blind
+	if s.present != nil {
+		size = s.ListedKeys
+	}
+	for r.found = 0; r.found < wanted && left.Len() > 0; size = min(2*size, mostKeysAtOnce) {
+		if s.present == nil && size > blind {
+			if err := r.list(ctx, s); err != nil {
+				return err
+			}
+			size = s.ListedKeys
 		}
-		if keys, err = stretch.Segment.AppendTerms(keys[:0], next); err != nil {
+		if keys, err = s.take(keys[:0], &left, max(min(size, mostKeysAtOnce, r.keysLeft), 1), fromLast); err != nil {
 			return err
 		}
 		if err := r.run(ctx, keys); err != nil {
 			return err
 		}
+		blind -= len(keys)
 	}
 	return nil
 }

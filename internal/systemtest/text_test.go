@@ -25,8 +25,8 @@ func textOfCommit(n uint64) []rdf.Quad {
 	return testkit.WithoutBlanks(querygen.TextData(rand.New(rand.NewPCG(n, testkit.FirstSeed())))[:60])
 }
 
-// writeText is the other process. It adds and removes text in every way, and now and then drops the index and builds it again.
-func writeText(t *testing.T, dir string) {
+// keepChangingText is the other process. It adds and removes text in every way, and now and then drops the index and builds it again.
+func keepChangingText(t *testing.T, dir string) {
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin)
 		os.Exit(1)
@@ -84,7 +84,7 @@ func requireSameWithoutIndex(t *testing.T, db *sluice.DB, r *rand.Rand) (answere
 
 func TestTextIndexChangesNoAnswerThroughKills(t *testing.T) {
 	if dir := os.Getenv(ledgerVariable); dir != "" {
-		writeText(t, dir)
+		keepChangingText(t, dir)
 	}
 	dir, r := ledgerFolder(t), rand.New(rand.NewPCG(testkit.FirstSeed(), 0))
 	follower := testkit.OnDisk(t, dir, sluice.ReadOnly())

@@ -23,6 +23,8 @@ type indexedTest struct {
 	v       plan.Var
 	inline  id // the result for an inline term: no, or pending
 
+	judged, spared int // rows since a segment was asked, and those of them that were not decoded
+
 	segments map[*textindex.Segment]*testedSegment
 	current  *testedSegment
 	out      []id
@@ -42,7 +44,7 @@ type testedSegment struct {
 const indexAfter = 256
 
 func (t *indexedTest) eval(b *batch.Batch) Vector {
-	if t.filter == nil && !t.begin(b) {
+	if t.off || t.filter == nil && !t.begin(b) {
 		return t.inner.eval(b)
 	}
 	out, left := t.out[:b.Len], t.left[:0]
@@ -61,6 +63,7 @@ func (t *indexedTest) eval(b *batch.Batch) Vector {
 		}
 	}
 	t.noteFailure()
+	t.judge(b.Len, len(left))
 	if len(left) == b.Len {
 		return t.inner.eval(b)
 	}
@@ -76,9 +79,6 @@ func (t *indexedTest) eval(b *batch.Batch) Vector {
 
 // begin reports whether the index is to be used from this batch on, and prepares for that.
 func (t *indexedTest) begin(b *batch.Batch) bool {
-	if t.off {
-		return false
-	}
 	t.rows += b.Len
 	if t.rows < indexAfter && !t.env.Eager {
 		return false
@@ -99,6 +99,16 @@ func (t *indexedTest) begin(b *batch.Batch) bool {
 	t.out, t.leftIDs, t.rest.Cols = t.env.Buffers.IDs(), t.env.Buffers.IDs(), make([][]id, len(b.Cols))
 	t.left, _ = t.env.Buffers.Indexes()
 	return true
+}
+
+// judge has the test step aside if the segments that it has asked spare it too few rows.
+func (t *indexedTest) judge(rows, left int) {
+	const trial, fewestSpared = 4096, 4 // one row in so many
+	if t.current.selected == nil {
+		return
+	}
+	t.judged, t.spared = t.judged+rows, t.spared+rows-left
+	t.off = t.judged >= trial && t.spared < t.judged/fewestSpared
 }
 
 func (t *indexedTest) decide(s *testedSegment, x id) id {

@@ -70,11 +70,7 @@ func (s *shower) node(n *Node, stage, workers int) *Shown {
 	case *RangeJoin:
 		shown.Inputs = append(shown.Inputs, s.chain(op.Build, n))
 	case *RankWalk:
-		for _, chain := range []*Node{op.Keyed, op.Unranked, op.All} {
-			if chain != nil {
-				shown.Inputs = append(shown.Inputs, s.chain(chain, nil))
-			}
-		}
+		shown.Inputs = append(shown.Inputs, s.chain(op.Keyed, nil), s.chain(op.All, nil))
 	case *Table:
 		if op.From != nil {
 			shown.Operator, shown.Inputs = "Checkpoint", []*Shown{s.chain(op.From, nil)}

@@ -62,6 +62,16 @@ func mayBeInline(p *textindex.Parts) bool {
 // Cost returns about how many terms can be decoded and tested in the time that [Filter.Select] takes for a segment.
 func (f *Filter) Cost(s *textindex.Segment) int { return s.SelectCost(&f.unranged) }
 
+// Expected guesses how many terms of a segment [Filter.Select] gives, at far less cost. With a range it guesses none,
+// since the searches for that are most of the work.
+func (f *Filter) Expected(s *textindex.Segment) (float64, error) {
+	if f.Exact || f.Range != (textindex.Range{}) {
+		return 0, nil
+	}
+	share, err := s.Share(&f.unranged)
+	return share * float64(s.Len), err
+}
+
 // Select returns the terms of a segment that may pass.
 func (f *Filter) Select(s *textindex.Segment) (*textindex.Selection, error) {
 	if known := f.selection[s]; known != nil {

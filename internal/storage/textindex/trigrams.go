@@ -3,6 +3,7 @@ package textindex
 import (
 	"bytes"
 	"cmp"
+	"math"
 	"slices"
 	"unsafe"
 
@@ -67,6 +68,33 @@ func (s *Segment) Candidates(p *Parts) (*roaring.Bitmap, error) {
 		found = both(found, terms)
 	}
 	return found, nil
+}
+
+// Share guesses which share of the terms of s contain some parts, from the counts of their trigrams.
+// The trigrams of a word come together far more often than by chance, so only the two rarest count, and the second by half.
+func (s *Segment) Share(p *Parts) (float64, error) {
+	shares := []float64{1, 1}
+	for _, t := range trigramsOf(p.All) {
+		list, err := s.postingsOf(t)
+		if list == nil {
+			return 0, err
+		}
+		shares = append(shares, float64(list.count)/float64(s.Len))
+	}
+	slices.Sort(shares)
+	share := shares[0] * math.Sqrt(shares[1])
+	for _, choices := range p.Choices {
+		var sum float64
+		for i := range choices {
+			one, err := s.Share(&choices[i])
+			if err != nil {
+				return 0, err
+			}
+			sum += one
+		}
+		share *= min(sum, 1)
+	}
+	return share, nil
 }
 
 func (s *Segment) candidatesOfAny(choices []Parts) (*roaring.Bitmap, error) {

@@ -76,6 +76,9 @@ func ofVariable(a analysis, conditions []*logical.Condition) (b logical.Bounds, 
 func narrowAt(c *planning.Context, p *logical.Pattern, v plan.Var, b logical.Bounds, worth float64) *logical.Pattern {
 	src := p.Source()
 	b.Position = p.Position(v)
+	if b.Text != nil {
+		worth = min(worth, p.Rows())
+	}
 	if b.Position < 0 || src == nil {
 		return p
 	}

@@ -54,9 +54,12 @@ func addText(c *planning.Context, b *logical.Bounds, patterns []*logical.Pattern
 
 // mayNarrowByText reports whether a pattern with a variable has a text index, and is large enough to ask it.
 func mayNarrowByText(c *planning.Context, patterns []*logical.Pattern, v plan.Var) bool {
-	const fewestRows = 256
+	const fewestRows = 1024
+	if worth(patterns) < fewestRows && !c.Settings.Eager {
+		return false
+	}
 	return slices.ContainsFunc(patterns, func(p *logical.Pattern) bool {
-		return (p.Count >= fewestRows || c.Settings.Eager) && p.Vars.Has(v) && p.Source() != nil && TextIndex(c, p.Source()) != nil
+		return (p.Rows() >= fewestRows || c.Settings.Eager) && p.Vars.Has(v) && p.Source() != nil && TextIndex(c, p.Source()) != nil
 	})
 }
 
@@ -98,15 +101,19 @@ func candidates(c *planning.Context, column *interval.Column, rows blocks.Span, 
 	if tested <= 0 || tested < float64(f.Cost(segment)) && !c.Settings.Eager || c.Failed() {
 		return nil, false
 	}
-	selection, err := f.Select(segment)
-	if err != nil {
-		c.Fail(err)
-		return nil, false
-	}
 	distinct, err := column.Run.Distinct(rows, column.Index)
 	c.Fail(err)
-	mostSearches := (min(distinct, tested) + tested/rowsPerTerm) / termsPerSearch
-	if float64(selection.Most()) > math.Max(mostSearches, termsPerSearch) && !c.Settings.Eager {
+	mostSearches := max((min(distinct, tested)+tested/rowsPerTerm)/termsPerSearch, termsPerSearch)
+	if c.Settings.Eager {
+		mostSearches = math.Inf(1)
+	}
+	// A query that finds much may end early at a LIMIT, and should not pay for a selection first.
+	expected, err := f.Expected(segment)
+	if c.Fail(err); expected > 2*mostSearches {
+		return nil, false
+	}
+	selection, err := f.Select(segment)
+	if c.Fail(err); err != nil || float64(selection.Most()) > mostSearches {
 		return nil, false
 	}
 	ids, err := selection.IDs()

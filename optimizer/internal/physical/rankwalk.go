@@ -57,32 +57,41 @@ func endsOfGroup(op *plan.Group) (e ends) {
 // walkRanks returns a stream with the rows of n that are at the wanted ends, by a [plan.RankWalk] if that is expected to pay.
 // Otherwise it returns all, which is the plan of n for the goal g.
 func (p *planner) walkRanks(n *logical.Node, all stream, g goal, wanted ends) stream {
-	total := all.cost + all.rows*cost.Rank
-	if wanted.v == 0 || p.Homes[wanted.v] != 0 || !p.c.Uses(tuning.WalkRanks) || total < worthLookups && !p.c.Settings.Eager {
+	if wanted.v == 0 || p.Homes[wanted.v] != 0 || !p.c.Uses(tuning.WalkRanks) {
+		return all
+	}
+	// A sort under a limit turns most rows away by their ranks, and sorts twice its limit each time that its input doubles.
+	rows := float64(wanted.first) + float64(wanted.last)
+	total := all.cost + all.rows*cost.Rank + 2*rows*math.Log2(1+all.rows/rows)*cost.Sort
+	if total < worthLookups && !p.c.Settings.Eager {
 		return all
 	}
 	w := p.newRankWalk(n, wanted, all.rows)
 	if w == nil {
 		return all
 	}
-	pass := &keyPass{homes: p.Homes, perRun: min(w.keys, tuning.MaxBatchRows), keys: []passedKey{{wanted.v, wanted.v}}}
+	pass := &keyPass{homes: p.Homes, perRun: min(w.blindKeys(), tuning.MaxBatchRows), keys: []passedKey{{wanted.v, wanted.v}}}
 	keyed := pass.into(n)
 	if keyed == nil || !p.mayTry(tuning.WalkRanks, math.Inf(1)) {
 		return all
 	}
 	some := p.alone(keyed, g)
 	forEachKey := some.cost/pass.perRun + cost.Rank
-	if 2*w.keys*forEachKey > total && !p.c.Settings.Eager {
+	keys, walking := w.choose(forEachKey)
+	if margin*walking > total && !p.c.Settings.Eager {
 		return all
 	}
 	op := &plan.RankWalk{
-		All: all.node, Keyed: some.node, Given: pass.given, Unranked: w.scanOfUnranked(pass.given.Vars[0]), Stretches: w.stretches,
-		First: wanted.first, Last: wanted.last, MaxKeys: int(min(max(total/forEachKey, 2*w.keys), math.MaxInt32)),
+		All: all.node, Keyed: some.node, Given: pass.given, Values: w.values(pass.given.Vars[0]), Stretches: w.stretches,
+		First: wanted.first, Last: wanted.last, MaxKeys: int(min(max(total/forEachKey, margin*keys), math.MaxInt32)),
 	}
-	rows := min(all.rows, max(some.rows*w.keys/pass.perRun, float64(wanted.first)+float64(wanted.last)))
+	rows = min(all.rows, max(some.rows*keys/pass.perRun, rows))
 	all.node, all.cost = nil, 0
-	return all.unordered(op, rows, w.keys*forEachKey)
+	return all.unordered(op, rows, walking)
 }
+
+// margin is how many times cheaper a walk must look, since its estimate is less certain.
+const margin = 1.25
 
 // rankWalk is the values of a variable in one pattern, divided into those that are walked by rank and the others.
 type rankWalk struct {
@@ -94,9 +103,10 @@ type rankWalk struct {
 	filter *textfilter.Filter // or nil
 	yield  float64            // the rows of the result for each row of the pattern
 
-	stretches []plan.RankStretch
-	unranked  []blocks.Span
-	keys      float64 // that are expected to be run in all
+	stretches    []plan.RankStretch
+	listing      []float64 // the cost of reading the rows of each stretch
+	unranked     []blocks.Span
+	unrankedKeys float64
 }
 
 // newRankWalk returns nil if n, which is expected to have so many rows, cannot be walked.
@@ -160,20 +170,20 @@ func (w *rankWalk) distinct(rows blocks.Span) float64 {
 
 func (w *rankWalk) addUnranked(rows blocks.Span) {
 	if rows.Len() > 0 {
-		w.unranked, w.keys = append(w.unranked, rows), w.keys+w.distinct(rows)
+		w.unranked, w.unrankedKeys = append(w.unranked, rows), w.unrankedKeys+w.distinct(rows)
 	}
 }
 
 // fewestKeys is the keys of a first run. Fewer would hardly cost less.
 const fewestKeys = 32
 
-// addSegment has the terms in some rows walked, unless it takes fewer keys to list them.
+// addSegment has the terms in some rows walked, unless they are so few that all are run.
 // It assumes that the terms which give rows lie evenly among the ranks.
 func (w *rankWalk) addSegment(segment *textindex.Segment, rows blocks.Span) {
 	if rows.Len() <= 0 {
 		return
 	}
-	c, stretch := w.p.c, plan.RankStretch{Segment: segment, Ranks: textindex.Ranks{To: segment.Len}}
+	c, stretch := w.p.c, plan.RankStretch{Segment: segment, Ranks: textindex.Ranks{To: segment.Len}, Rows: rows}
 	if w.filter != nil {
 		var err error
 		stretch.Ranks, err = segment.RanksOf(w.filter.Range)
@@ -184,27 +194,55 @@ func (w *rankWalk) addSegment(segment *textindex.Segment, rows blocks.Span) {
 	distinct, results := w.distinct(rows), max(size*w.yield, 1)
 	giving, ranks := min(distinct, results), float64(stretch.Ranks.Len())
 	needed := math.Ceil(float64(max(w.wanted.first, w.wanted.last)) * giving / results)
-	keys := min(max(needed*max(ranks/giving, 1), fewestKeys), ranks)
-	if c.Settings.Eager {
-		keys = 1
-	} else if distinct <= keys {
+	switch {
+	case c.Settings.Eager:
+		stretch.Keys, stretch.ListedKeys = 1, 1
+	case distinct <= max(needed, fewestKeys):
 		w.addUnranked(rows)
 		return
+	default:
+		stretch.Keys = int(max(min(max(needed*max(ranks/giving, 1), fewestKeys), ranks), 1))
+		stretch.ListedKeys = int(min(max(needed*distinct/giving, fewestKeys), float64(stretch.Keys)))
 	}
-	stretch.Keys = int(keys)
-	w.stretches, w.keys = append(w.stretches, stretch), w.keys+max(keys, 1)*float64(min(w.wanted.first, 1)+min(w.wanted.last, 1))
+	w.stretches, w.listing = append(w.stretches, stretch), append(w.listing, cost.Step+distinct*cost.Rank+size*cost.Scan)
 }
 
-// scanOfUnranked returns the scan that gives v the values which are not walked, or nil if there are none.
-func (w *rankWalk) scanOfUnranked(v plan.Var) *plan.Node {
-	if w.unranked == nil {
-		return nil
+// walks returns from how many ends a stretch is walked.
+func (w *rankWalk) walks() float64 { return float64(min(w.wanted.first, 1) + min(w.wanted.last, 1)) }
+
+// blindKeys returns the keys that are expected to be run if no stretch has its rows read.
+func (w *rankWalk) blindKeys() float64 {
+	keys := w.unrankedKeys
+	for _, stretch := range w.stretches {
+		keys += w.walks() * float64(stretch.Keys)
 	}
-	a := plan.Access{Run: w.Run, Order: w.Order, Spans: w.unranked, In: w.src.Place(), Once: true}
+	return keys
+}
+
+// choose decides for each stretch when its rows are read, given the cost of a key. It returns the keys and the cost of all.
+func (w *rankWalk) choose(forEachKey float64) (keys, total float64) {
+	keys = w.unrankedKeys
+	for i := range w.stretches {
+		s := &w.stretches[i]
+		blind, listed := w.walks()*float64(s.Keys), w.walks()*float64(s.ListedKeys)
+		if (blind-listed)*forEachKey > w.listing[i] {
+			keys, total = keys+listed, total+w.listing[i]
+			continue
+		}
+		// Where the first keys fail, terms are seldom spread evenly. So a quarter of the cost of reading is enough of a trial.
+		const trialShare = 4
+		s.Blind = int(min(max(w.listing[i]/forEachKey/trialShare, 3*float64(s.Keys)), math.MaxInt32))
+		keys += blind
+	}
+	return keys, total + keys*forEachKey
+}
+
+// values returns the access that gives v the values in the pattern, with the rows that are not walked as its spans.
+func (w *rankWalk) values(v plan.Var) plan.Access {
+	a := plan.Access{Run: w.Run, Order: w.Order, Spans: w.unranked, Once: true}
 	for c, constant := range w.column.Key[:w.column.Index] {
 		a.Cols[c] = plan.Column{Role: plan.Constant, Slot: plan.Slot{ID: constant}}
 	}
 	a.Cols[w.column.Index] = plan.Column{Role: plan.Output, Slot: plan.Slot{Var: v}}
-	rows := float64(a.Rows())
-	return unit().then(&plan.Match{Access: a}, rows, rows*cost.Scan).node
+	return a
 }
