@@ -69,8 +69,8 @@ func (rs *readers) add(r *rule) {
 	}
 }
 
-// compile returns the program for the ontology in some facts.
-func compile(set *rules.Set, facts rules.Facts) (*program, error) {
+// compile returns the program for the ontology in some facts. Unless stratified is nil, it takes the rules above stratum 0 from there.
+func compile(set *rules.Set, facts rules.Facts, stratified *program) (*program, error) {
 	compiled, err := set.Compile(facts)
 	if err != nil {
 		return nil, err
@@ -79,12 +79,21 @@ func compile(set *rules.Set, facts rules.Facts) (*program, error) {
 	for _, r := range compiled.Rules {
 		if len(r.Head) == 0 {
 			p.constraints = append(p.constraints, r)
-			continue
+		} else if r.Stratum == 0 || stratified == nil {
+			p.add(r)
 		}
-		p.rules, p.strata = append(p.rules, r), max(p.strata, r.Stratum)
-		p.derivers.add(r)
+	}
+	for i := 0; stratified != nil && i < len(stratified.rules); i++ {
+		if r := stratified.rules[i]; r.Stratum > 0 {
+			p.add(r)
+		}
 	}
 	return p, nil
+}
+
+func (p *program) add(r *rule) {
+	p.rules, p.strata = append(p.rules, r), max(p.strata, r.Stratum)
+	p.derivers.add(r)
 }
 
 // heads returns the triggers that are the atoms of the heads.

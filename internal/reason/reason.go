@@ -12,7 +12,6 @@ import (
 	"context"
 
 	"github.com/sluicedb/sluice/index"
-	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/reason/rules"
 	"github.com/sluicedb/sluice/internal/storage/closure"
 )
@@ -34,7 +33,8 @@ type derivation struct {
 	limits  limits
 	prover  *prover // nil until a fact is to be deleted
 
-	before         closure.State
+	before         closure.State  // at the start of the job
+	lower          closure.State  // and of the stratum
 	added, removed []*closure.Set // by each step; a fact may be in both
 	stratum        int            // that is being brought up to date
 	rounds         int
@@ -50,7 +50,7 @@ func Run(ctx context.Context, job *closure.Job, view func(runs closure.Runs, typ
 		if err != nil {
 			return err
 		}
-		if d.program, err = compile(set, d.facts()); err != nil {
+		if d.program, err = compile(set, d.facts(), nil); err != nil {
 			return err
 		}
 	}
@@ -60,6 +60,7 @@ func Run(ctx context.Context, job *closure.Job, view func(runs closure.Runs, typ
 	}
 	// The number of strata is known only once the ontology is, which is after the first.
 	for ; d.stratum <= d.program.strata; d.stratum++ {
+		d.lower = d.Draft.State()
 		if err := update(); err != nil {
 			return err
 		}
@@ -71,6 +72,16 @@ func Run(ctx context.Context, job *closure.Job, view func(runs closure.Runs, typ
 	}
 	job.Memo = d.program
 	return nil
+}
+
+// recompile follows a change to the axioms. Above stratum 0 they only go and come back, and the strata stay as they are meanwhile.
+func (d *derivation) recompile() (err error) {
+	var stratified *program
+	if d.stratum > 0 {
+		stratified = d.program
+	}
+	d.program, err = compile(d.program.set, d.facts(), stratified)
+	return err
 }
 
 // deriveAll adds all that the rules of the stratum derive, none of which has run yet.
@@ -138,12 +149,9 @@ func (d *derivation) insert(start func(*round) error) error {
 		d.Draft.Add(found)
 		d.added = append(d.added, found)
 		var fresh []*rule
-		if hasAxioms && d.stratum > 0 {
-			return fault.Invalid("the rule %s depends on what is absent, and must not lead to axioms of the ontology", d.program.firstIn(d.stratum))
-		}
 		if hasAxioms {
 			old := d.program
-			if d.program, err = compile(old.set, d.facts()); err != nil {
+			if err := d.recompile(); err != nil {
 				return err
 			}
 			fresh = d.program.rulesNotIn(old)
@@ -170,7 +178,7 @@ func (d *derivation) delete(start func(*round) error) error {
 		d.removed = append(d.removed, lost)
 		var gone []*rule
 		if hasAxioms {
-			if d.program, err = compile(old.set, d.facts()); err != nil {
+			if err := d.recompile(); err != nil {
 				return err
 			}
 			gone = old.rulesNotIn(d.program)

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/reason/rules"
 	"github.com/sluicedb/sluice/internal/storage/closure"
 	"github.com/sluicedb/sluice/pipeline"
@@ -193,8 +194,18 @@ func (r *round) admit(f fact, by *rule) (counts bool, err error) {
 	} else if f[1] == r.program.SameAs {
 		err = r.checkClique(f, by, r.state)
 	}
-	r.hasAxioms = r.hasAxioms || r.program.IsAxiom(f)
-	return true, err
+	if err != nil || !r.program.IsAxiom(f) {
+		return true, err
+	}
+	r.hasAxioms = true
+	if !r.adds || r.stratum == 0 {
+		return true, nil
+	}
+	// The strata were worked out from the axioms, and would not hold with one more.
+	if had, err := r.lower.Has(f); had || err != nil {
+		return true, err
+	}
+	return false, &ruleError{fault.Invalid("the rule %s depends on what is absent, so it must not lead to an axiom of the ontology", r.program.firstIn(r.stratum))}
 }
 
 // take is offer for facts that a sieve has let through. It may change them. Any worker may call it.
