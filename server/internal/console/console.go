@@ -23,7 +23,7 @@ const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
 
 // Handler serves the page at "/" and its assets under "/console/". The page's URLs are all relative: it
-// expects "sparql", "explain" and "prefixes" beside itself.
+// expects "sparql", "watch", "explain" and "prefixes" beside itself.
 func Handler() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("GET /{$}", asset("index.html", "text/html; charset=utf-8"))

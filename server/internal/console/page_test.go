@@ -66,7 +66,7 @@ func TestInABrowser(t *testing.T) {
 		"long answers": testLongAnswers, "broken answers": testBrokenAnswers, "cancel": testCancel,
 		"token": testToken, "downloads": testDownloads, "overview": testOverview, "merged overview": testMergedOverview,
 		"completion": testCompletion, "warnings": testWarnings, "history": testHistory, "RDF 1.2": testRDF12,
-		"slow overview": testSlowOverview, "search": testSearch,
+		"slow overview": testSlowOverview, "search": testSearch, "live": testLive,
 	} {
 		t.Run(name, func(t *testing.T) { test(chromium, t) })
 	}

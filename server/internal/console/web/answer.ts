@@ -23,7 +23,7 @@ export interface Table {
 
 export type Answer = Table | { kind: "boolean"; value: boolean };
 
-const maxRows = 1000;
+export const maxRows = 1000;
 const maxChars = 16 << 20;
 
 export async function readAnswer(response: Response): Promise<Answer> {
@@ -89,9 +89,11 @@ function solutions({ text, cut }: Head): Answer {
   }
   if (parsed.boolean !== undefined) return { kind: "boolean", value: parsed.boolean };
   const columns = parsed.head.vars;
-  // A variable can be named ?constructor.
-  const rows = parsed.results.bindings.map((row) => columns.map((v) => (Object.hasOwn(row, v) ? row[v] : undefined)));
-  return { kind: "solutions", columns, rows, cut };
+  return { kind: "solutions", columns, rows: parsed.results.bindings.map((binding) => rowOf(binding, columns)), cut };
+}
+
+export function rowOf(binding: Record<string, Term>, columns: string[]): (Term | undefined)[] {
+  return columns.map((v) => (Object.hasOwn(binding, v) ? binding[v] : undefined)); // a variable can be named ?constructor
 }
 
 function graph({ text, cut }: Head, kind: "graph" | "dataset"): Table {

@@ -32,6 +32,12 @@ export function post(path: "sparql" | "explain", form: Record<string, string>, c
   return send(path, accept, { method: "POST", body: new URLSearchParams(form) }, call);
 }
 
+/** getEvents starts a live query, which resumes after an event unless lastEvent is "". */
+export function getEvents(query: string, lastEvent: string, call: Call): Promise<Response> {
+  const headers: HeadersInit = lastEvent ? { "Last-Event-ID": lastEvent } : {};
+  return send("watch", "text/event-stream, application/json;q=0.1", { method: "POST", body: new URLSearchParams({ query }), headers }, call);
+}
+
 /** getPrefixes returns the prefixes that a query need not declare. */
 export async function getPrefixes(call: Call): Promise<Map<string, string>> {
   const response = await send("prefixes", "application/json", {}, call);
@@ -40,7 +46,8 @@ export async function getPrefixes(call: Call): Promise<Map<string, string>> {
 
 async function send(path: string, accept: string, request: RequestInit, call: Call): Promise<Response> {
   if (/[^ -~]/.test(call.token)) throw new Failure("A token has only printable ASCII characters.", 401);
-  const headers = new Headers({ Accept: accept });
+  const headers = new Headers(request.headers);
+  headers.set("Accept", accept);
   if (call.token) headers.set("Authorization", `Bearer ${call.token}`);
   let response: Response;
   try {

@@ -6,6 +6,7 @@ import { byId, el, stored } from "./dom";
 import { Editor } from "./editor";
 import { type Call, Failure, post, type Warning, warningsOf, whole } from "./endpoint";
 import { clearHistory, drawHistory, remember } from "./history";
+import { keepLive } from "./live";
 import { type Download, show, showAnswer, showFailure, showPlan, showStatus, showWarnings } from "./output";
 import { drawOverview } from "./overview";
 import type { Plan } from "./plan";
@@ -97,6 +98,19 @@ async function query(text: string, call: Call): Promise<() => void> {
     showAnswer(answer, prefixes, nanoseconds, (download) => save(text, download));
     warn(text, warningsOf(response));
   };
+}
+
+/** watch keeps the answer up to date, until it is cancelled or another job starts. */
+function watch(): void {
+  const text = editor.text;
+  void start(text, async (call) => {
+    if (isUpdate(text)) throw new Failure("Only a SELECT can be watched, and this is an update.");
+    show("Running…");
+    return keepLive(text, prefixesOf(text, await catalog.prefixesOrWellKnown()), call, (response) => {
+      remember(text);
+      warn(text, warningsOf(response));
+    });
+  });
 }
 
 function explain(analyze: boolean): void {
@@ -211,6 +225,7 @@ byId("search").onkeydown = (event) => {
   if (event.key === "Enter" && !event.isComposing && !event.ctrlKey && !event.metaKey) search();
 };
 byId("run").onclick = run;
+byId("watch").onclick = watch;
 byId("explain").onclick = () => explain(false);
 byId("analyze").onclick = () => explain(true);
 byId("overview").onclick = overview;
