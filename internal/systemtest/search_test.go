@@ -17,10 +17,10 @@ import (
 )
 
 func smallTextStore(r *rand.Rand) []sluice.Option {
-	tail := testkit.Pick(r, 4, 30, 1000)
+	tail, pageBlocks := testkit.Pick(r, 4, 30, 1000), testkit.Pick(r, 0, 1)
 	return []sluice.Option{
-		sluice.NoSync(), testkit.BlockRows(testkit.Pick(r, 4, 16, 1024)), testkit.FoldAt(testkit.Pick(r, 20, 300)),
-		testkit.TunedStore(func(s *tuning.Store) { s.TextTail = tail }),
+		sluice.NoSync(), testkit.BlockRows(testkit.Pick(r, 2, 16, 1024)), testkit.FoldAt(testkit.Pick(r, 20, 300)),
+		testkit.TunedStore(func(s *tuning.Store) { s.TextTail, s.PageBlocks = tail, pageBlocks }),
 	}
 }
 

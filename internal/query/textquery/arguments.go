@@ -85,7 +85,7 @@ func (s *Search) setOption(argument rdf.Term) (name string, ok bool) {
 		if s.Language == "" { // the tag of the search string comes first, as in Jena
 			s.Language = words.Pattern(strings.ToLower(value))
 		}
-		ok = ok && !strings.ContainsFunc(value, func(r rune) bool { return !strings.ContainsRune(inLanguage, r) })
+		ok = ok && !strings.ContainsFunc(strings.TrimSuffix(value, "*"), func(r rune) bool { return !strings.ContainsRune(inLanguage, r) })
 	case "graph":
 		s.Graph, ok = rdf.IRI(value), value != ""
 	case "highlight":
@@ -96,4 +96,4 @@ func (s *Search) setOption(argument rdf.Term) (name string, ok bool) {
 	return name, ok
 }
 
-const inLanguage = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-*"
+const inLanguage = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"

@@ -14,6 +14,8 @@ type Highlight struct {
 	Join bool
 }
 
+const maxMarkBytes = 200
+
 // readHighlight reads options such as "s:<b> | e:</b>". Those that cut a text into fragments are accepted, and do nothing.
 func readHighlight(options string) (h *Highlight, ok bool) {
 	h = &Highlight{Start: "↦", End: "↤", Join: true}
@@ -30,7 +32,7 @@ func readHighlight(options string) (h *Highlight, ok bool) {
 			return nil, false
 		}
 	}
-	return h, true
+	return h, len(h.Start) <= maxMarkBytes && len(h.End) <= maxMarkBytes
 }
 
 // textWord is a word of a text, with the bytes that it comes from.

@@ -61,7 +61,8 @@ func Split(triples []rdf.Triple) (searches []Pattern, rest []rdf.Triple, err err
 	return searches, rest, nil
 }
 
-// lists finds the collections of a basic graph pattern.
+// lists finds the collections of a basic graph pattern. Their cells are hidden variables, or named ones where a tool has
+// spelled the triples out.
 type lists struct {
 	triples       []rdf.Triple
 	firsts, rests map[string]int // the triples of each cell, by the name of its variable
@@ -71,7 +72,7 @@ type lists struct {
 func newLists(triples []rdf.Triple) *lists {
 	l := &lists{triples, map[string]int{}, map[string]int{}, make([]bool, len(triples))}
 	for i, t := range triples {
-		if t.Subject.Kind() != rdf.KindVariable || !algebra.Hidden(t.Subject.Value()) {
+		if t.Subject.Kind() != rdf.KindVariable {
 			continue
 		}
 		switch t.Predicate {
@@ -86,7 +87,7 @@ func newLists(triples []rdf.Triple) *lists {
 
 func (l *lists) isCell(t rdf.Term) bool {
 	_, hasFirst := l.firsts[t.Value()]
-	return hasFirst && t.Kind() == rdf.KindVariable
+	return hasFirst && t.Kind() == rdf.KindVariable && algebra.Hidden(t.Value())
 }
 
 // members returns the members of a list, and takes its triples. Anything else is the one member of its own list.

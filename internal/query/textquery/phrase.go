@@ -64,6 +64,8 @@ func (p *parser) term() *Query {
 	for !endsTerm(p.text[p.at:]) {
 		c := p.text[p.at]
 		switch cause := unsupported[c]; {
+		case len(phrase.words) > 0 && len(phrase.words[len(phrase.words)-1]) > 2*words.MaxBytes:
+			p.fail(start, "a word with wildcards can have %d bytes", 2*words.MaxBytes)
 		case cause != "" && (c != '/' || p.at == start):
 			p.fail(p.at, `%s (to search for the character, write \%c)`, cause, c)
 		case c == '*' || c == '?':
@@ -99,7 +101,9 @@ func (b *phraseBuilder) addWildcard(c byte) {
 	if len(b.words) == 0 {
 		b.words = append(b.words, "")
 	}
-	b.words[len(b.words)-1] += words.Pattern(rune(c))
+	if last := &b.words[len(b.words)-1]; c != '*' || !strings.HasSuffix(string(*last), "*") {
+		*last += words.Pattern(rune(c))
+	}
 	b.open = true
 }
 

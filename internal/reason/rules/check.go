@@ -3,9 +3,11 @@ package rules
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/formats/nested"
+	"github.com/sluicedb/sluice/internal/query/textquery"
 	"github.com/sluicedb/sluice/internal/values/builtin"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -66,6 +68,10 @@ func (c *checker) note(r *refusal) {
 func (c *checker) op(ops ...algebra.Op) {
 	for _, op := range ops {
 		switch op := op.(type) {
+		case *algebra.BGP:
+			if i := slices.IndexFunc(op.Patterns, textquery.Is); i >= 0 {
+				c.note(&refusal{refuse("text:query", "any string of the store can change its hits").cause, []string{op.Patterns[i].Predicate.Value()}})
+			}
 		case *algebra.Graph:
 			c.note(refuse("GRAPH", oneGraph))
 		case *algebra.Service:

@@ -1,7 +1,9 @@
 package wordindex
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sluicedb/sluice/internal/values/words"
@@ -16,31 +18,36 @@ type place uint64
 const positionBits = 32
 
 func (r *partReader) findPhrase(phrase []words.Pattern, found *List) {
-	type phraseWord struct {
-		wordChunks
-		offset int
+	// A word with wildcards may match the whole part, so it comes last, and its chunks are gathered only when its turn comes.
+	whole := map[words.Pattern]wordChunks{}
+	offsets := make([]int, len(phrase))
+	for offset, word := range phrase {
+		offsets[offset] = offset
+		if _, exact := word.Prefix(); exact && whole[word].chunks == nil {
+			whole[word] = r.chunksOf(word)
+			if whole[word].chunks == nil {
+				return
+			}
+		}
 	}
-	var all []phraseWord
-	for offset, pattern := range phrase {
-		w := phraseWord{offset: offset}
-		if earlier := slices.Index(phrase, pattern); earlier < offset {
-			w.wordChunks = all[earlier].wordChunks
+	size := func(offset int) int { return cmp.Or(whole[phrase[offset]].bytes, math.MaxInt) }
+	slices.SortStableFunc(offsets, func(a, b int) int { return cmp.Compare(size(a), size(b)) })
+
+	var starts []place
+	for i, offset := range offsets {
+		all, gathered := whole[phrase[offset]]
+		if !gathered {
+			all = r.chunksOf(phrase[offset])
+		}
+		if i == 0 {
+			starts = r.occurrences(all, offset)
 		} else {
-			w.wordChunks = r.chunksOf(pattern)
+			starts = r.followed(starts, all.chunks, offset)
 		}
-		if len(w.chunks) == 0 {
+		r.err = cmp.Or(r.err, context.Cause(r.ctx))
+		if len(starts) == 0 || r.err != nil {
 			return
 		}
-		all = append(all, w)
-	}
-	slices.SortFunc(all, func(a, b phraseWord) int { return a.bytes - b.bytes })
-	starts := r.occurrences(all[0].wordChunks, all[0].offset)
-	for _, w := range all[1:] {
-		if r.ctx.Err() != nil {
-			r.err = context.Cause(r.ctx)
-			return
-		}
-		starts = r.followed(starts, w.chunks, w.offset)
 	}
 	r.appendCounted(starts, found)
 }
