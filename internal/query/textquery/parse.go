@@ -35,6 +35,11 @@ func Parse(text string) (*Query, error) {
 	if p.at == len(text) {
 		p.fail(0, "there is nothing to search for")
 	}
+	for at, r := range text {
+		if r == utf8.RuneError && !strings.HasPrefix(text[at:], string(r)) {
+			p.fail(at, "this is not UTF-8")
+		}
+	}
 	q := p.choice()
 	if p.at < len(text) {
 		p.fail(p.at, `this ")" closes nothing`)

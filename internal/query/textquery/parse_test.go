@@ -95,6 +95,7 @@ func TestABadStringGetsItsPositionAndCause(t *testing.T) {
 		`/a.*/`:                    {1, "no regular expressions"},
 		`a^b`:                      {2, "needs a number"},
 		strings.Repeat("a?", 300):  {1, "can have 510 bytes"},
+		"a *\xd00":                 {4, "not UTF-8"},
 		`a ^2`:                     {3, "needs a word before it"},
 		strings.Repeat("(", 200):   {101, "nest 100 deep"},
 		strings.Repeat("a ", 2000): {2049, "1024 words"},
@@ -109,6 +110,7 @@ func TestABadStringGetsItsPositionAndCause(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(`+a (b OR "c d"*)^2 NOT e?f\*`)
+	f.Add("*\xd00 *ﾞ a\u200d⁉")
 	f.Fuzz(func(t *testing.T, text string) {
 		q, err := Parse(text)
 		if err != nil {
@@ -130,7 +132,7 @@ func FuzzParse(f *testing.F) {
 				found = append(found, string(w))
 			}
 		})
-		for field := range strings.FieldsSeq(text) {
+		for field := range strings.FieldsSeq(strings.ToValidUTF8(text, " ")) {
 			want = append(want, words.Of(field)...)
 		}
 		require.Equal(t, want, found)

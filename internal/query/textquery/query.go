@@ -44,7 +44,7 @@ func (q *Query) eachPhrase(visit func(*Query, bool), excluded bool) {
 // With prefix, the last one need only start a word.
 func Plain(text string, all, prefix bool) string {
 	var b strings.Builder
-	for field := range strings.FieldsSeq(text) {
+	for field := range strings.FieldsSeq(strings.ToValidUTF8(text, " ")) {
 		if b.Len() > 0 {
 			b.WriteByte(' ')
 		}

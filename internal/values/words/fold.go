@@ -30,7 +30,7 @@ func (f *folder) append(dst []byte, word string) []byte {
 			parts, isASCII = append(parts, f.foldOf(r)...), false
 		case 'A' <= r && r <= 'Z':
 			parts = append(parts, byte(r-'A'+'a'))
-		default:
+		case !isWildcard(r):
 			parts = append(parts, byte(r))
 		}
 	}
@@ -88,9 +88,12 @@ var plainLetters = map[rune]string{
 // other scripts stay, such as the vowels of Devanagari and Thai and the voicing of kana: without them it is another word.
 func isIgnored(r rune) bool {
 	const tatweel = 'ـ' // it only stretches an Arabic word
-	return unicode.Is(optionalMarks, r) && unicode.IsMark(r) || r == tatweel ||
+	return unicode.Is(optionalMarks, r) && unicode.IsMark(r) || r == tatweel || isWildcard(r) ||
 		unicode.In(r, unicode.Cf, unicode.Variation_Selector, unicode.White_Space)
 }
+
+// isWildcard reports whether a character has a meaning in a [Pattern]. A joiner can put one inside a word.
+func isWildcard(r rune) bool { return r == '*' || r == '?' }
 
 // optionalMarks has the blocks of combining accents, and those of Hebrew and Arabic.
 var optionalMarks = &unicode.RangeTable{R16: []unicode.Range16{

@@ -33,7 +33,7 @@ type Scanner struct {
 	folder     folder
 }
 
-// Reset starts s on a text, and keeps its buffers.
+// Reset starts s on a text in valid UTF-8, and keeps its buffers.
 func (s *Scanner) Reset(text string) {
 	s.text, s.Start, s.End, s.segmentEnd = text, 0, 0, 0
 }
@@ -93,7 +93,9 @@ var asciiFolds = func() (folds [256]byte) {
 	return folds
 }()
 
-func isWordCharacter(r rune) bool { return unicode.IsLetter(r) || unicode.IsNumber(r) }
+func isWordCharacter(r rune) bool {
+	return unicode.IsLetter(r) && !isHalfWidthVoicing(r) || unicode.IsNumber(r)
+}
 
 // firstSegment returns the length of the first segment of a text that is not empty.
 func (s *Scanner) firstSegment(text string) int {
@@ -124,8 +126,11 @@ func isKatakana(r rune) bool {
 	return r >= first && (unicode.Is(unicode.Katakana, r) || r == longVowel || r == halfWidthLongVowel)
 }
 
-// clings reports whether a character belongs to the one before it. The half-width voicing marks are letters by their category.
-func clings(r rune) bool { return unicode.In(r, unicode.M, unicode.Cf) || r == 'ﾞ' || r == 'ﾟ' }
+// clings reports whether a character belongs to the one before it.
+func clings(r rune) bool { return unicode.In(r, unicode.M, unicode.Cf) || isHalfWidthVoicing(r) }
+
+// isHalfWidthVoicing reports whether r is one of two marks that are letters by their category.
+func isHalfWidthVoicing(r rune) bool { return r == 'ﾞ' || r == 'ﾟ' }
 
 // Of returns the words of a text.
 func Of(text string) (all []string) {

@@ -32,7 +32,7 @@ func TestWords(t *testing.T) {
 		"हिन्दी कुल कल":                    "हिन्दी कुल कल",
 		"שָׁלוֹם مُحَمَّـد":                "שלום محمد",
 		"Ꭰꭰ":                               "ᎠᎠ",
-		"a\xffb 🙂":                         "a b",
+		"a 🙂 (ﾞ b\u200d⁉":                  "a b!",
 	} {
 		assert.Equal(t, want, strings.Join(Of(text), " "), text)
 	}
