@@ -44,7 +44,8 @@ func (d *derivation) stays(f fact, state closure.State) (bool, error) {
 		}
 		return d.IsAsserted(f)
 	}
-	p.walker.facts, p.failures = state, p.failures[:0]
+	p.use(state, d.program)
+	p.failures = p.failures[:0]
 	proved := p.prove(f)
 	p.missedProofs = p.missedProofs || p.stepsLeft < 0
 	return proved, p.err

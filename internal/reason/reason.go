@@ -31,6 +31,7 @@ type derivation struct {
 	view    viewer
 	program *program
 	limits  limits
+	walker  walker
 	prover  *prover // nil until a fact is to be deleted
 
 	before         closure.State  // at the start of the job

@@ -110,7 +110,8 @@ func (r *round) fire(ts *triggers, changed *closure.Set, on closure.State, admit
 	}
 
 	var planned []*trigger
-	w := walker{facts: on}
+	w := &r.walker
+	w.use(on, r.program)
 	for _, f := range changed.Rows() {
 		ts.index.Each(f, func(t *trigger) {
 			if err != nil || !runs(t) || slices.Contains(planned, t) {
@@ -118,7 +119,7 @@ func (r *round) fire(ts *triggers, changed *closure.Set, on closure.State, admit
 			}
 			finished := false
 			if t.rule.Where == nil {
-				finished, err = r.walk(&w, t, f)
+				finished, err = r.walk(w, t, f)
 			}
 			if !finished {
 				planned = append(planned, t)

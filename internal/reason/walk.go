@@ -11,10 +11,30 @@ import (
 // many times as much as the join itself.
 type walker struct {
 	facts     closure.State
+	sameAs    id  // owl:sameAs, or 0
+	absent    id  // a predicate that none of them has, or 0
 	stepsLeft int // searches and matches; below 0 it has given up
 	err       error
 
 	values []id // of the variables of all the rules that are being solved, one above the other
+}
+
+// use makes w read some facts. The rules of equality match every fact, so it first looks whether they have anything to do.
+func (w *walker) use(facts closure.State, p *program) {
+	if w.facts.Identity() == facts.Identity() {
+		return
+	}
+	w.facts, w.sameAs, w.absent = facts, p.SameAs, 0
+	hasSome := p.SameAs == 0
+	if !hasSome {
+		w.match(fact{0, p.SameAs}, func(fact) bool {
+			hasSome = true
+			return false
+		})
+	}
+	if !hasSome {
+		w.absent = p.SameAs
+	}
 }
 
 // solve calls yield with the values of the variables, by number, for each solution of a rule in which a trigger is a fact.
@@ -25,7 +45,7 @@ func (w *walker) solve(t *trigger, f fact, yield func(values []id) bool) {
 	values := w.values[below:]
 	clear(values)
 	if t.order == nil {
-		t.order = joinOrder(t)
+		t.order = joinOrder(t, w.sameAs)
 	}
 	if bind(t.atom, &f, values) {
 		w.join(t.rule, t.order, values, yield)
@@ -43,12 +63,12 @@ func (w *walker) join(r *rule, order []int, values []id, yield func([]id) bool) 
 	if len(order) == 0 {
 		return yield(values)
 	}
-	atom := &r.Body[order[0]]
-	pattern, goesOn := instance(atom, values), w.step()
-	if !goesOn {
+	if !w.step() {
 		return false
 	}
-	err := w.facts.Match(pattern, func(f fact) bool {
+	atom := &r.Body[order[0]]
+	pattern, goesOn := instance(atom, values), true
+	next := func(f fact) bool {
 		goesOn = w.step() && (!bind(atom, &f, values) || w.join(r, order[1:], values, yield))
 		for position := range atom {
 			if pattern[position] == 0 {
@@ -56,11 +76,55 @@ func (w *walker) join(r *rule, order []int, values []id, yield func([]id) bool) 
 			}
 		}
 		return goesOn
-	})
-	if err != nil {
+	}
+	// The order was only guessed. If it leads to many matches, it may have met a hub, and counting shows a better one.
+	var room [fewMatches + 1]fact
+	few := room[:0]
+	if len(order) > 1 {
+		w.match(pattern, func(f fact) bool {
+			few = append(few, f)
+			return len(few) <= fewMatches
+		})
+		if len(few) <= fewMatches {
+			for i := 0; i < len(few) && goesOn; i++ {
+				next(few[i])
+			}
+			return goesOn && w.err == nil
+		}
+		if best := w.narrowest(r, order, values); best > 0 {
+			return w.join(r, slices.Concat(order[best:best+1], order[:best], order[best+1:]), values, yield)
+		}
+	}
+	w.match(pattern, next)
+	return goesOn && w.err == nil
+}
+
+// fewMatches is how many matches of an atom are joined without asking whether another atom has fewer.
+const fewMatches = 12
+
+func (w *walker) match(pattern fact, yield func(fact) bool) {
+	if pattern[1] != 0 && pattern[1] == w.absent {
+		return
+	}
+	if err := w.facts.Match(pattern, yield); err != nil {
 		w.err = err
 	}
-	return goesOn && w.err == nil
+}
+
+// narrowest returns the place in an order of the atom with the fewest matches.
+func (w *walker) narrowest(r *rule, order []int, values []id) (best int) {
+	var fewest int64
+	for i, atom := range order {
+		n, err := w.facts.Estimate(instance(&r.Body[atom], values))
+		if err != nil {
+			w.err = err
+			return 0
+		}
+		if i == 0 || n < fewest {
+			best, fewest = i, n
+		}
+	}
+	return best
 }
 
 func (w *walker) step() bool {
@@ -83,7 +147,7 @@ func bind(atom *rules.Atom, f *fact, values []id) bool {
 }
 
 // joinOrder returns the atoms of a body other than the trigger, each time the one that is likely to have the fewest matches.
-func joinOrder(t *trigger) []int {
+func joinOrder(t *trigger, sameAs id) []int {
 	body, bound := t.rule.Body, make([]bool, t.rule.Vars+1)
 	order, left := []int{}, make([]int, 0, len(body))
 	for i := range body {
@@ -97,7 +161,7 @@ func joinOrder(t *trigger) []int {
 		}
 		best := 0
 		for i := range left {
-			if narrowness(&body[left[i]], bound) > narrowness(&body[left[best]], bound) {
+			if narrowness(&body[left[i]], bound, sameAs) > narrowness(&body[left[best]], bound, sameAs) {
 				best = i
 			}
 		}
@@ -108,9 +172,12 @@ func joinOrder(t *trigger) []int {
 }
 
 // narrowness ranks an atom by what is known of it. A subject has few facts. An object that is a constant is most often
-// a class, and has more than one that a variable has brought.
-func narrowness(atom *rules.Atom, bound []bool) (rank int) {
+// a class, and has more than one that a variable has brought. Most terms are the same as no other.
+func narrowness(atom *rules.Atom, bound []bool, sameAs id) (rank int) {
 	isKnown := func(slot rules.Slot) bool { return slot.Var == 0 || bound[slot.Var] }
+	if sameAs != 0 && atom[1].ID == sameAs && (isKnown(atom[0]) || isKnown(atom[2])) {
+		rank += 16
+	}
 	if isKnown(atom[0]) {
 		rank += 8
 	}

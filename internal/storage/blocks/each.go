@@ -32,6 +32,25 @@ func (r *Run) EachWith(key Row, n int, yield func(Row) bool) (err error) {
 	return nil
 }
 
+// CountRoughly counts what [Run.EachWith] gives if that lies in a block or two, and otherwise tells it from the directory.
+func (r *Run) CountRoughly(key Row, n int) (count int64, err error) {
+	if n == 0 || r.Blocks() == 0 {
+		return r.Len(), nil
+	}
+	clear(key[n:])
+	end := key
+	end[n-1]++
+	first := r.Find(&key, 0, r.Blocks())
+	if last := r.FindNear(&end, first, r.Blocks()); last > first+1 {
+		return r.Start(last+1) - r.Start(first), nil
+	}
+	if r.view == nil {
+		return r.Count(key, n)
+	}
+	span, err := r.Prefix(key, n)
+	return span.Len(), err
+}
+
 func flipsWith(flips []Row, key *Row, n int) []Row {
 	if len(flips) == 0 {
 		return nil

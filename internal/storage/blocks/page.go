@@ -25,7 +25,7 @@ type page struct {
 	packed []byte // nil if pinned
 
 	patched  []*ref // those that are not stored, in order
-	buffered bool   // whether a block has buffered flips
+	buffered bool   // whether a block has buffered flips, or had before it was patched
 }
 
 const pinnedPages = 64
@@ -52,13 +52,24 @@ func (e *entries) rows(k int) int64 { return e.starts[k+1] - e.starts[k] }
 
 // newPage makes a page of some entries, of which there is at least one.
 func newPage(e *entries, width int, pin bool) *page {
-	p := &page{low: e.bounds[0], blocks: len(e.bounds), rows: e.starts[len(e.bounds)], width: width}
-	for _, f := range e.refs {
+	p := new(page)
+	p.note(e.refs)
+	return p.of(e, width, pin)
+}
+
+// note takes in the next refs of a page that is being made.
+func (p *page) note(refs []*ref) {
+	for _, f := range refs {
 		if f != nil && f.number == 0 {
 			p.patched = append(p.patched, f)
 		}
 		p.buffered = p.buffered || f != nil && f.buffered.count > 0
 	}
+}
+
+// of finishes a page whose refs have all been noted.
+func (p *page) of(e *entries, width int, pin bool) *page {
+	p.low, p.blocks, p.rows, p.width = e.bounds[0], len(e.bounds), e.starts[len(e.bounds)], width
 	if pin {
 		p.pinned = e
 	} else {

@@ -43,13 +43,26 @@ func changesBelow(changes []Change, bounds []Row, i int) (n int) {
 func (r *Run) patchPage(p int, changes []Change) (*page, error) {
 	old, warm := r.pages[p].peek()
 	out, done := newEntries(len(old.bounds)), 0
+	// Reading each ref that stays would miss the processor's cache. Those that are patched are known by their addresses.
+	patched, wasPatched := new(page), r.pages[p].patched
+	patched.buffered, patched.patched = r.pages[p].buffered, make([]*ref, 0, len(wasPatched)+1)
+	keepUpTo := func(end int) {
+		out.addFrom(old, done, end)
+		for _, f := range old.refs[done:end] {
+			if len(wasPatched) > 0 && f == wasPatched[0] {
+				patched.patched, wasPatched = append(patched.patched, f), wasPatched[1:]
+			}
+		}
+	}
 	for len(changes) > 0 {
 		k := gallopBounds(old.bounds, &changes[0].Row, done, len(old.bounds))
-		out.addFrom(old, done, k)
+		keepUpTo(k)
+		before := len(out.refs)
 		n := changesBelow(changes, old.bounds, k+1)
 		f, size := old.refs[k].after(changes[:n]), old.rows(k)+balance(changes[:n])
 		changes, done = changes[n:], k+1
 		if old.refs[k].number == 0 {
+			wasPatched = wasPatched[1:]
 			old.refs[k].forget(r.Cache) // an older version of a patched block is rarely read again
 		}
 		switch {
@@ -64,15 +77,16 @@ func (r *Run) patchPage(p int, changes []Change) (*page, error) {
 		case size > 0:
 			out.add(old.bounds[k], size, f)
 		}
+		patched.note(out.refs[before:])
 	}
-	out.addFrom(old, done, len(old.bounds))
+	keepUpTo(len(old.bounds))
 	if len(r.pages[p].patched) > 0 {
 		r.pages[p].slot.Drop(r.Cache) // nor is one of a patched page
 	}
 	if len(out.bounds) == 0 {
 		return nil, nil
 	}
-	patched := newPage(out, r.Width, p < pinnedPages)
+	patched.of(out, r.Width, p < pinnedPages)
 	if warm {
 		patched.keep(out, r.Cache)
 	}

@@ -120,6 +120,18 @@ func (s State) Match(pattern Fact, yield func(Fact) bool) error {
 	return err
 }
 
+// Estimate returns about how many facts have the terms of a pattern.
+func (s State) Estimate(pattern Fact) (n int64, err error) {
+	o, known := orderFor(&pattern)
+	parts, err := s.settled.parts(o)
+	for i := 0; i < len(parts) && err == nil; i++ {
+		var some int64
+		some, err = parts[i].CountRoughly(o.arrange(&pattern), known)
+		n += some
+	}
+	return n, err
+}
+
 // recentMatches appends the recent changes that match a pattern, without those that undo each other.
 func (s State) recentMatches(pattern *Fact, changes []blocks.Change) []blocks.Change {
 	for i := range s.recent {
