@@ -51,6 +51,8 @@ The ontology is data: load it like any other. After any error the store is as it
 			return usage("unexpected argument %q: rules come after --rules", more[0])
 		case len(r.rules.names) == 0 && !r.off:
 			return usage("name the rules, with --rules rdfs, owl2rl or FILE, or drop them with --off")
+		case r.off && (len(r.rules.names)+len(r.graphs) > 0 || r.union || r.refuse):
+			return usage("--off drops the rules, and takes no flag but --db")
 		case memory < leastMemory:
 			return usage("--memory is %v, and must be at least %v", memory, leastMemory)
 		case r.off:

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -36,6 +37,9 @@ type reasoner struct {
 	removed []rdf.Quad
 	past    map[uint64][]rdf.Quad
 	log     []string
+
+	lastTriples []rdf.Triple // whose closure is asked for again and again
+	lastClosure *fixpoint.Closure
 }
 
 var graphG, graphH = rdf.IRI("urn:x:g"), rdf.IRI("urn:x:h")
@@ -100,11 +104,15 @@ func (m *reasoner) closureOf(quads []rdf.Quad) fixpoint.Closure {
 			triples = append(triples, q.Triple())
 		}
 	}
+	if m.lastClosure != nil && slices.Equal(triples, m.lastTriples) {
+		return *m.lastClosure
+	}
 	c, err := fixpoint.Of(triples, m.world.Rules)
 	if errors.Is(err, fixpoint.ErrTooLarge) {
 		panic(tooLarge{})
 	}
 	require.NoError(m.t, err)
+	m.lastTriples, m.lastClosure = triples, &c
 	return c
 }
 
@@ -210,9 +218,6 @@ func (m *reasoner) settle(next []rdf.Quad, commit sluice.Commit, err error) {
 		m.note("refused")
 		return
 	}
-	if errors.Is(err, sluice.ErrLimit) {
-		m.closureOf(next)
-	}
 	require.NoError(m.t, err)
 	m.quads, m.past[commit.T] = next, next
 }
@@ -226,7 +231,6 @@ func (m *reasoner) transact(facts []rdf.Triple) {
 		for range 1 + m.r.IntN(2) {
 			assert, retract := m.change(next, facts)
 			next = with(next, assert, retract)
-			m.closureOf(next)
 			require.NoError(m.t, errors.Join(tx.Retract(retract...), tx.Assert(assert...)))
 			if m.r.IntN(3) == 0 {
 				m.note("read")
@@ -251,7 +255,6 @@ func (m *reasoner) load(n int) {
 	})
 	m.note("load %v", quads)
 	next := with(m.quads, quads, nil)
-	m.closureOf(next)
 	commit, err := m.db.Load(m.t.Context(), testkit.Source(quads))
 	m.settle(next, commit, err)
 }
@@ -290,8 +293,8 @@ func (m *reasoner) verifyProofs(d sluice.Dataset, quads []rdf.Quad, c fixpoint.C
 	require.Equal(m.t, c.Contradictory, found > 0)
 }
 
-// verifyStep checks that a proof has no cycle, that its leaves are asserted, and that each step by a built-in rule follows
-// from its premises alone. done is false for the steps that led here.
+// verifyStep checks that a proof has no cycle, that its leaves are asserted, and that steps without negation follow
+// from their premises alone. done is false for the steps that led here.
 func (m *reasoner) verifyStep(p *sluice.Proof, quads []rdf.Quad, c fixpoint.Closure, done map[*sluice.Proof]bool) {
 	if finished, seen := done[p]; seen {
 		require.True(m.t, finished, "the proof runs in a circle")
@@ -309,14 +312,14 @@ func (m *reasoner) verifyStep(p *sluice.Proof, quads []rdf.Quad, c fixpoint.Clos
 		require.True(m.t, slices.ContainsFunc(quads, func(q rdf.Quad) bool { return q.Triple() == p.Triple }), "%v", p)
 		return
 	}
-	if len(m.world.Rules.Levels) > 1 && p.Rule[:4] == "rand" || m.r.IntN(3) > 0 { // negation needs all facts
+	rules := m.world.Rules
+	if !strings.HasPrefix(p.Rule, "random.rq") {
+		rules.Levels = nil
+	}
+	if len(rules.Levels) > 1 || len(premises) == 0 || m.r.IntN(3) > 0 { // negation needs all facts
 		return
 	}
-	alone, err := fixpoint.Of(premises, m.world.Rules)
-	if len(m.world.Rules.Levels) > 1 {
-		alone, err = fixpoint.Of(premises, fixpoint.Rules{RDFS: m.world.Rules.RDFS, OWL2RL: m.world.Rules.OWL2RL})
-	}
-	if err == nil && len(premises) > 0 {
+	if alone, err := fixpoint.Of(premises, rules); err == nil {
 		require.True(m.t, slices.Contains(alone.Triples, p.Triple) || p.Triple.Subject.IsZero() && alone.Contradictory, "%v", p)
 	}
 }

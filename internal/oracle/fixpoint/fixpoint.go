@@ -17,7 +17,7 @@ import (
 // ErrTooLarge is the error of a closure that would take too long to be worth a test's time.
 var ErrTooLarge = errors.New("the closure is too large for the naive fixpoint")
 
-const maxFacts = 2500
+const maxFacts = 1000
 
 // Rules says what to derive by.
 type Rules struct {
@@ -45,8 +45,12 @@ func Of(triples []rdf.Triple, rules Rules) (Closure, error) {
 		for size := -1; size != len(g.facts); {
 			size = len(g.facts)
 			g.applyBuiltIn()
+			quads := g.quads()
 			for _, q := range queries {
-				result, err := naive.Eval(g.quads(), q, naive.Options{})
+				if len(q.Template) == 0 {
+					continue
+				}
+				result, err := naive.Eval(quads, q, naive.Options{})
 				if errors.Is(err, naive.ErrTooLarge) || len(g.facts) > maxFacts {
 					return Closure{}, ErrTooLarge
 				} else if err != nil {

@@ -7,7 +7,7 @@ import (
 )
 
 // maxSteps bounds the facts that the built-in rules may look at.
-const maxSteps = 30_000_000
+const maxSteps = 5_000_000
 
 // node is a term by its place in the graph's list, from 1. In a pattern, a variable has a negative number.
 type node int

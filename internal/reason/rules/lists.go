@@ -10,9 +10,12 @@ import (
 // several members, as it does when its member is the same as another term, and each choice among them counts. So more
 // facts only ever give more rules, and a list that never ends gives none.
 
-// maxListWork bounds the facts that all rules from lists may be made of. It is reached by some 200 classes that are all
-// disjoint, or by an intersection of 16 classes that each have a second name.
+// maxListWork bounds the facts that all rules from lists may be made of. An intersection of 17 classes that each
+// have a second name is past it.
 const maxListWork = 1 << 22
+
+// maxPairedCells is the length of the longest list of disjoint members that gives a plain rule for each pair.
+const maxPairedCells = 32
 
 // listAxiom is an axiom with one way through its list.
 type listAxiom struct {
@@ -68,10 +71,10 @@ var listRules = map[string]func(*compiler, *listAxiom){
 		})
 	},
 	"disjointClasses": func(c *compiler, l *listAxiom) {
-		c.forEachPair(l, func(class ID) Atom { return Atom{x, {ID: c.words.typ}, {ID: class}} })
+		c.forEachPair(l, func(class Slot) Atom { return Atom{x, {ID: c.words.typ}, class} })
 	},
 	"disjointProperties": func(c *compiler, l *listAxiom) {
-		c.forEachPair(l, func(property ID) Atom { return Atom{x, {ID: property}, y} })
+		c.forEachPair(l, func(property Slot) Atom { return Atom{x, property, y} })
 	},
 	"allDifferent": (*compiler).forEachRepeat,
 }
@@ -151,7 +154,11 @@ func (c *compiler) forEachChoice(l *listAxiom, fill func(r *Rule, members []Slot
 }
 
 // forEachPair adds a constraint against the atoms of any two members together.
-func (c *compiler) forEachPair(l *listAxiom, atom func(member ID) Atom) {
+func (c *compiler) forEachPair(l *listAxiom, atom func(member Slot) Atom) {
+	if len(l.cells) > maxPairedCells {
+		c.addLongDisjointness(l, atom)
+		return
+	}
 	members := slices.Concat(c.firsts(l)...)
 	for i, a := range members {
 		for _, b := range members[i+1:] {
@@ -159,7 +166,8 @@ func (c *compiler) forEachPair(l *listAxiom, atom func(member ID) Atom) {
 				return
 			}
 			if a[0] != b[0] {
-				c.add(&Rule{Name: l.name, Vars: y.Var, Body: []Atom{atom(a[2]), atom(b[2])}, Axioms: slices.Concat(l.axioms, []Fact{a, b})})
+				body := []Atom{atom(Slot{ID: a[2]}), atom(Slot{ID: b[2]})}
+				c.add(&Rule{Name: l.name, Vars: y.Var, Body: body, Axioms: slices.Concat(l.axioms, []Fact{a, b})})
 			}
 		}
 	}

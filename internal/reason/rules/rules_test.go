@@ -194,15 +194,16 @@ func TestReads(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for rule, want := range map[string]string{
-		"CONSTRUCT { ?x :p [] } { ?x :q ?y }":                       "column 19: the template of a rule cannot have a blank node",
-		"CONSTRUCT { ?x :p ?z } { ?x :q ?y }":                       "column 19: the template has ?z",
-		"CONSTRUCT { ?x :p ?y } { ?x :q ?z BIND(now() AS ?y) }":     "column 40: a rule cannot use NOW",
-		"CONSTRUCT { ?x :p ?y } { ?x :q ?z BIND(BNODE(?z) AS ?y) }": "column 40: a rule cannot use BNODE",
-		"CONSTRUCT { ?x :p ?y } { ?x :q ?y FILTER :f(?y) }":         "column 42: a rule cannot call <http://example.org/f>",
-		"CONSTRUCT { ?x :p ?y } { ?x :q ?y } LIMIT 1":               "column 37: a rule cannot use LIMIT",
-		"CONSTRUCT { ?x :p ?y } { GRAPH ?g { ?x :q ?y } }":          "column 26: a rule cannot use GRAPH",
-		"CONSTRUCT { ?x :p ?y } FROM :g { ?x :q ?y }":               "column 24: a rule cannot use FROM",
-		"CONSTRUCT { :a :p ?y } { SELECT (SAMPLE(?x) AS ?y) {} }":   "column 34: a rule cannot use SAMPLE",
+		"CONSTRUCT { ?x :p [] } { ?x :q ?y }":                                  "column 19: the template of a rule cannot have a blank node",
+		"CONSTRUCT { ?x :p ?z } { ?x :q ?y }":                                  "column 19: the template has ?z",
+		"CONSTRUCT { ?x :p ?y } { ?x :q ?z BIND(now() AS ?y) }":                "column 40: a rule cannot use NOW",
+		"CONSTRUCT { ?x :p ?y } { ?x :q ?z BIND(BNODE(?z) AS ?y) }":            "column 40: a rule cannot use BNODE",
+		"CONSTRUCT { ?x :p ?y } { ?x :q ?y FILTER :f(?y) }":                    "column 42: a rule cannot call <http://example.org/f>",
+		"CONSTRUCT { ?x :p ?y } { ?x :q ?y } LIMIT 1":                          "column 37: a rule cannot use LIMIT",
+		"CONSTRUCT { ?x :p ?y } { GRAPH ?g { ?x :q ?y } }":                     "column 26: a rule cannot use GRAPH",
+		"CONSTRUCT { ?x :p ?y } FROM :g { ?x :q ?y }":                          "column 24: a rule cannot use FROM",
+		"CONSTRUCT { :a :p ?y } { SELECT (SAMPLE(?x) AS ?y) {} }":              "column 34: a rule cannot use SAMPLE",
+		"CONSTRUCT { ?x :p 1 } { ?x <http://jena.apache.org/text#query> 'a' }": "column 28: a rule cannot use text:query",
 		"SELECT * {}": "column 1: expected CONSTRUCT",
 	} {
 		_, err := compile(&graph{}, "CONSTRUCT { :a :b :c } {}\n"+rule)
