@@ -3,6 +3,7 @@ package executor
 import (
 	"context"
 	"errors"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -123,6 +124,25 @@ func (s *walkedStretch) take(keys []id, left *textindex.Ranks, n int, fromLast b
 	return keys, nil
 }
 
+// sortIfMany puts keys in the order of their IDs, which makes their lookups a merge, if a bitmap does that cheaply.
+func (s *walkedStretch) sortIfMany(keys []id) {
+	words := s.Segment.Len/64 + 1
+	if len(keys) <= batch.Max || 4*len(keys) < words {
+		return
+	}
+	set := make([]uint64, words)
+	for _, key := range keys {
+		n := key - s.Segment.First
+		set[n/64] |= 1 << (n % 64)
+	}
+	keys = keys[:0]
+	for i, word := range set {
+		for ; word != 0; word &= word - 1 {
+			keys = append(keys, s.Segment.First+id(64*i+bits.TrailingZeros64(word)))
+		}
+	}
+}
+
 // mostKeysAtOnce bounds the memory of the keys of one run.
 const mostKeysAtOnce = 1 << 16
 
@@ -143,6 +163,7 @@ func (r *rankWalker) walkStretch(ctx context.Context, s *walkedStretch, wanted i
 		if keys, err = s.take(keys[:0], &left, max(min(size, mostKeysAtOnce, r.keysLeft), 1), fromLast); err != nil {
 			return err
 		}
+		s.sortIfMany(keys)
 		if err := r.run(ctx, keys); err != nil {
 			return err
 		}

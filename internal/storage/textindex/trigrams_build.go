@@ -84,7 +84,7 @@ func (w *trigramWriter) add(t trigram, list *growingPostings) error {
 	data, isBitmap := list.gaps, uint64(0)
 	// A bitmap can be shorter only for terms that are dense, or follow each other.
 	const fewest = 64
-	if list.count >= fewest && (int(list.count) > w.terms/16 || mostlyOnes(list.gaps)) {
+	if list.count >= fewest && (int(list.count) > w.terms/8 || mostlyOnes(list.gaps)) {
 		terms, _ := decodeGaps(list.gaps, int(list.count), w.terms)
 		terms.RunOptimize()
 		if terms.GetSerializedSizeInBytes() < uint64(len(data)) {
