@@ -76,24 +76,33 @@ func BenchmarkIdleWatchers(b *testing.B) {
 }
 
 // BenchmarkWatchedJoin watches the patterns of each query, and retracts and asserts triples of their solutions one at a time. It compares
-// the time from the start of a commit until its delta has been received with that of the same commit without a watcher.
+// the time from the start of a commit until its delta has been received with that of the same commit without a watcher. In a store
+// whose default graph is empty, it watches the union.
 func BenchmarkWatchedJoin(b *testing.B) {
 	files, err := filepath.Glob(*benchQueries)
 	require.NoError(b, err)
 	withAndWithoutSync(b, func(b *testing.B, db *sluice.DB, scatter *scatterer) {
-		var logs, most, joins float64
+		var dataset sluice.QueryOption
+		if testkit.StatsOf(b, db).Triples == 0 {
+			dataset = sluice.UnionDefaultGraph()
+		}
+		var logs, most, within, joins float64
 		for _, file := range files {
 			patterns := patternsIn(b, file)
-			quads := triplesOfSolutions(b, db, patterns, scatter.r)
+			quads := quadsOfSolutions(b, db, dataset, patterns, scatter.r)
 			if len(patterns) < 2 || len(quads) == 0 {
 				continue
 			}
-			alone, watched, rows := timeWatched(b, db, patterns, quads)
+			alone, watched, rows := timeWatched(b, db, dataset, patterns, quads)
 			fmt.Printf("%-24s %2d patterns %6.0f rows %7.1f µs alone %8.1f µs watched %6.2f×\n", filepath.Base(file), len(patterns), rows, alone, watched, watched/alone)
 			logs, most, joins = logs+math.Log(watched/alone), max(most, watched/alone), joins+1
+			if watched <= 3*alone {
+				within++
+			}
 		}
 		b.ReportMetric(joins, "joins")
 		b.ReportMetric(math.Exp(logs/joins), "times-as-long")
+		b.ReportMetric(within, "within-3×")
 		b.ReportMetric(most, "at-most")
 	})
 }
@@ -120,11 +129,11 @@ func patternsIn(b *testing.B, file string) []rdf.Triple {
 	}
 }
 
-// triplesOfSolutions returns some distinct triples, each of which matches a random pattern in a random one of the first solutions.
-func triplesOfSolutions(b *testing.B, db *sluice.DB, patterns []rdf.Triple, r *rand.Rand) []rdf.Quad {
+// quadsOfSolutions returns some distinct quads, each of which matches a random pattern in a random one of the first solutions.
+func quadsOfSolutions(b *testing.B, db *sluice.DB, dataset sluice.QueryOption, patterns []rdf.Triple, r *rand.Rand) []rdf.Quad {
 	const mostSolutions, draws = 20_000, 100
 	var solutions []sluice.Solution
-	results := db.ExecuteBGP(b.Context(), patterns, nil)
+	results := db.Execute(b.Context(), sluice.PrepareAlgebra(&algebra.Query{Op: &algebra.BGP{Patterns: patterns}}), dataset)
 	for batch := range results.Batches() {
 		if solutions = append(solutions, batch...); len(solutions) >= mostSolutions {
 			break
@@ -139,13 +148,18 @@ func triplesOfSolutions(b *testing.B, db *sluice.DB, patterns []rdf.Triple, r *r
 				*term = s.Get(term.Value())
 			}
 		}
-		quads[t.In(rdf.Term{})] = true
+		quad := t.In(rdf.Term{})
+		for named, err := range db.Match(b.Context(), t.In(rdf.Var("g"))) {
+			require.NoError(b, err)
+			quad = named
+		}
+		quads[quad] = true
 	}
 	return slices.Collect(maps.Keys(quads))
 }
 
 // timeWatched returns the median microseconds of a commit alone and until its delta, and the median rows of that.
-func timeWatched(b *testing.B, db *sluice.DB, patterns []rdf.Triple, quads []rdf.Quad) (alone, watched, rows float64) {
+func timeWatched(b *testing.B, db *sluice.DB, dataset sluice.QueryOption, patterns []rdf.Triple, quads []rdf.Quad) (alone, watched, rows float64) {
 	const rounds, commits = 3, 200
 	var times [2][]float64
 	var sizes []float64
@@ -160,7 +174,7 @@ func timeWatched(b *testing.B, db *sluice.DB, patterns []rdf.Triple, quads []rdf
 		times[0] = append(times[0], flip(func() {})...)
 		latest, err := db.CatchUp(b.Context())
 		require.NoError(b, err)
-		w, err := db.WatchBGP(b.Context(), patterns, nil, sluice.Since(latest.T))
+		w, err := db.WatchBGP(b.Context(), patterns, nil, dataset, sluice.Since(latest.T))
 		require.NoError(b, err)
 		times[1] = append(times[1], flip(func() {
 			d := <-w.Chan()

@@ -30,7 +30,38 @@ type replayer struct {
 	start, state *Snapshot // start is held
 	overlay      *overlay
 	log          []blocks.Change
+	ahead        []blocks.Change // the changes of the next commits, which were read in one scan
 }
+
+// changesReadAhead is up to how many changes of small commits are read at once. A scan costs far more to start than a change does.
+const changesReadAhead = 1024
+
+// nextChanges returns the changes of a commit, which follows the one that it was last asked for.
+func (r *replayer) nextChanges(ctx context.Context, c record) (changes []blocks.Change, err error) {
+	n := int(c.Added + c.Removed)
+	if len(r.ahead) == 0 {
+		upTo, total := c.T, int64(n)
+		err = scanCommits(r.history, c.T+1, min(c.T+changesReadAhead, r.now.commit.T), func(later record) error {
+			total += later.Added + later.Removed
+			if later.Bulk || total > min(changesReadAhead, int64(r.room())) {
+				return errFound
+			}
+			upTo = later.T
+			return nil
+		})
+		if err != nil && !errors.Is(err, errFound) {
+			return nil, err
+		}
+		if r.ahead, err = readChanges(ctx, r.history, c.T-1, upTo); err != nil {
+			return nil, err
+		}
+	}
+	changes, r.ahead = r.ahead[:n:n], r.ahead[n:]
+	return changes, nil
+}
+
+// room returns how many changes the overlay may have.
+func (r *replayer) room() int { return replayedChanges * r.now.Store().settings.UndoChanges }
 
 func (h *history) replay(ctx context.Context, start *Snapshot, last uint64, use func(*Step) error) error {
 	if err := h.check(start.commit.T); err != nil {
@@ -85,7 +116,7 @@ func (r *replayer) step(ctx context.Context, c record, use func(*Step) error) (e
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
-	room := replayedChanges * r.now.Store().settings.UndoChanges
+	room := r.room()
 	changesRules := c.Bulk && c.Added == 0
 	fits := !c.intoEmpty && !changesRules && c.Added+c.Removed <= int64(room)
 	step := &Step{Before: r.state, Unlisted: true}
@@ -93,7 +124,7 @@ func (r *replayer) step(ctx context.Context, c record, use func(*Step) error) (e
 	if fits {
 		derived, known, err := r.closureChangesOf(ctx, c.T, room)
 		if err == nil {
-			changes, err = readChanges(ctx, r.history, c.T-1, c.T)
+			changes, err = r.nextChanges(ctx, c)
 		}
 		if err != nil {
 			return err
