@@ -45,6 +45,8 @@ func Parallel(n, reader *Node, settings *tuning.Query) bool {
 			return false
 		}
 		work -= start.Cost
+	case *RankWalk:
+		work -= start.Cost
 	case *Group:
 		if !op.Clustered {
 			work -= start.Cost

@@ -2,6 +2,7 @@ package textindex
 
 import (
 	"fmt"
+	"hash/crc32"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -169,6 +170,24 @@ func TestIndexOfAnotherRecipeOrDictionaryIsIgnoredAndReplaced(t *testing.T) {
 		require.Len(t, s.segments(), 1, name)
 		require.Equal(t, pages, s.storedPages(), name)
 	}
+}
+
+// A check compares the stored pages with new ones. So whatever changes these bytes, such as a new version of a library,
+// must change the recipe too.
+func TestBytesOfTheRecipe(t *testing.T) {
+	s := newIndexedStrings(t)
+	var texts []string
+	for i := range 9000 {
+		texts = append(texts, fmt.Sprintf("%s %d", []string{"Weir", "Wehr", "Плотина"}[i*i/1000%3], i*7919%100_003))
+	}
+	s.add(texts...)
+	sum := crc32.NewIEEE()
+	require.NoError(t, s.Store.Scan(kv.SpaceTextPage.Key(0), kv.SpaceWordPage.Key(0), func(key, value []byte) error {
+		_, err := sum.Write(slices.Concat(key, value))
+		return err
+	}))
+	layout, _, _ := strings.Cut(recipe, ",")
+	require.Equal(t, "1: fc5e5558", fmt.Sprintf("%s: %08x", layout, sum.Sum32()))
 }
 
 // FuzzDamagedPage checks that no bytes in the root, or in a page of ranks or trigrams, make a reader panic.
