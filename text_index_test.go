@@ -92,9 +92,16 @@ func TestTextIndexSparesDecoding(t *testing.T) {
 
 func TestPageOfSortedTextReadsAboutItsOwnSize(t *testing.T) {
 	db := indexedWeirs(t, testkit.InMemory(t), 20_000)
-	plan, err := testkit.Ask(t, db, `SELECT ?g ?n { ?g :name ?n } ORDER BY ?n LIMIT 10`).Analyze()
-	require.NoError(t, err)
-	require.Regexp(t, `\s32\s.*RankWalk \?n`, plan.String())
+	quads := weirs(0, 20_000)
+	for i := range quads {
+		quads[i].Graph = testkit.X(fmt.Sprint("g", i%2))
+	}
+	testkit.Load(t, db, quads)
+	for _, pattern := range []string{"?w :name ?n", "GRAPH :g1 { ?w :name ?n }", "GRAPH ?g { ?w :name ?n }", "?w :name ?n ; ?p ?o"} {
+		plan, err := testkit.Ask(t, db, "SELECT * { "+pattern+" } ORDER BY ?n LIMIT 10").Analyze()
+		require.NoError(t, err)
+		require.Regexp(t, `\s\d\d\s+\S+s .*RankWalk \?n`, plan.String(), "it gives fewer than a hundred rows")
+	}
 }
 
 func TestRankWalkGivesUpWhereItsRowsAreLast(t *testing.T) {

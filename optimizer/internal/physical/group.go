@@ -74,9 +74,11 @@ func (p *planner) groupFrom(n *logical.Node, in stream, below goal) (stream, flo
 			op.Aggregates[i].Expr = p.withHomes(a.Expr, plan.Readable)
 		}
 	}
-	s := p.plan(input, in, below)
+	var s stream
 	if in.node == nil && allPlain(n.Conditions) {
-		s = p.walkRanks(input, s, below, endsOfGroup(&op))
+		s = p.planEnds(input, below, endsOfGroup(&op))
+	} else {
+		s = p.plan(input, in, below)
 	}
 	for _, c := range n.Conditions {
 		s = p.prepare(s, c)

@@ -61,8 +61,7 @@ func (p *planner) sort(input *logical.Node, op plan.Sort, g goal) stream {
 	for _, key := range op.Keys {
 		g.need = g.need.With(key.Var)
 	}
-	s := p.plan(input, unit(), goal{need: g.need})
-	s = p.walkRanks(input, s, goal{need: g.need}, endsOfSort(&op))
+	s := p.planEnds(input, goal{need: g.need}, endsOfSort(&op))
 	op.Keys = slices.Clone(op.Keys)
 	for i, key := range op.Keys {
 		s, op.Keys[i].Var = p.converted(s, key.Var, plan.Readable)

@@ -117,9 +117,7 @@ func (p *planner) plan(n *logical.Node, in stream, g goal) stream {
 		g.nestedLoop = true
 		return p.plan(n.Children[1], left, g)
 	case logical.Union:
-		branches := slices.DeleteFunc(slices.Clone(n.Children), func(branch *logical.Node) bool { return branch.Size == 0 })
-		all := fork(in, len(branches), func(i int, in stream) stream { return p.plan(branches[i], in, g) })
-		return all.binds(plan.Set{}, n.Possible)
+		return forkUnion(n, in, func(branch *logical.Node, in stream) stream { return p.plan(branch, in, g) })
 	case logical.Table, logical.Given:
 		s := in.binds(n.Certain, n.Possible).then(n.Op, n.Size, n.Size)
 		s.table, _ = n.Op.(*plan.Table)
@@ -148,6 +146,13 @@ func (p *planner) plan(n *logical.Node, in stream, g goal) stream {
 		return p.joinUnder(n.Children[0], n.Conditions, in, g)
 	}
 	return p.plan(n.Children[0], in, g)
+}
+
+// forkUnion unites what build makes of in, for each branch of a union that has solutions.
+func forkUnion(n *logical.Node, in stream, build func(branch *logical.Node, in stream) stream) stream {
+	branches := slices.DeleteFunc(slices.Clone(n.Children), func(branch *logical.Node) bool { return branch.Size == 0 })
+	all := fork(in, len(branches), func(i int, in stream) stream { return build(branches[i], in) })
+	return all.binds(plan.Set{}, n.Possible)
 }
 
 // guessedFanout is taken for the rows that each row gives in an operator of which nothing is known.

@@ -54,12 +54,19 @@ func endsOfGroup(op *plan.Group) (e ends) {
 	return e
 }
 
-// walkRanks returns a stream with the rows of n that are at the wanted ends, by a [plan.RankWalk] if that is expected to pay.
-// Otherwise it returns all, which is the plan of n for the goal g.
-func (p *planner) walkRanks(n *logical.Node, all stream, g goal, wanted ends) stream {
-	if wanted.v == 0 || p.Homes[wanted.v] != 0 || !p.c.Uses(tuning.WalkRanks) {
-		return all
+// planEnds plans some solutions of n, among which are those at the wanted ends. Those of a union are among the ones of its branches.
+func (p *planner) planEnds(n *logical.Node, g goal, wanted ends) stream {
+	if wanted.v == 0 || p.Homes[wanted.v] != 0 || !p.c.Uses(tuning.WalkRanks) || n.Size == 0 {
+		return p.plan(n, unit(), g)
 	}
+	if n.Kind == logical.Union {
+		return forkUnion(n, unit(), func(branch *logical.Node, _ stream) stream { return p.planEnds(branch, g, wanted) })
+	}
+	return p.walkRanks(n, p.plan(n, unit(), g), g, wanted)
+}
+
+// walkRanks returns a [plan.RankWalk] over n if that is expected to pay, and otherwise all, which is the plan of n.
+func (p *planner) walkRanks(n *logical.Node, all stream, g goal, wanted ends) stream {
 	// A sort under a limit turns most rows away by their ranks, and sorts twice its limit each time that its input doubles.
 	rows := float64(wanted.first) + float64(wanted.last)
 	total := all.cost + all.rows*cost.Rank + 2*rows*math.Log2(1+all.rows/rows)*cost.Sort
