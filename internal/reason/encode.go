@@ -2,6 +2,7 @@ package reason
 
 import (
 	"encoding/binary"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -10,11 +11,15 @@ import (
 	"github.com/sluicedb/sluice/internal/reason/rules"
 )
 
+// revision must rise whenever the same rules come to derive other facts, as after a change to a built-in set. The release that
+// raises it must derive the closure of an older store afresh.
+const revision = 1
+
 // Encode returns rules as a store keeps them. Each text comes with its length:
 //
-//	| count | for each source: name, text, base, count, and each prefix with its namespace |
+//	| revision | count | for each source: name, text, base, count, and each prefix with its namespace |
 func Encode(sources []rules.Source) []byte {
-	data := binary.AppendUvarint(nil, uint64(len(sources)))
+	data := binary.AppendUvarint([]byte{revision}, uint64(len(sources)))
 	put := func(texts ...string) {
 		for _, text := range texts {
 			data = append(binary.AppendUvarint(data, uint64(len(text))), text...)
@@ -33,6 +38,9 @@ func Encode(sources []rules.Source) []byte {
 // Decode reads what [Encode] returns.
 func Decode(data []byte) ([]rules.Source, error) {
 	in := wire.NewReader(data)
+	if stored := in.Uint(); stored > revision {
+		return nil, fmt.Errorf("%w: its rules are of revision %d, and this release knows only %d", fault.ErrVersion, stored, revision)
+	}
 	text := func() string { return string(in.Bytes(in.Count(in.Len()))) }
 	sources := make([]rules.Source, in.Count(in.Len()))
 	for i := range sources {

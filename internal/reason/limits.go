@@ -20,6 +20,8 @@ const (
 	// and may go on for maxRounds, with as many more solutions as the last two allow.
 	freeRounds, maxRounds            = 4, 10_000
 	freeSolutions, solutionsForAFact = 1 << 21, 4
+	// solutionsForATerm is how many solutions a new term counts as, since storing it takes that much longer.
+	solutionsForATerm = 8
 )
 
 // limits is what a job has used of its limits.
@@ -67,7 +69,7 @@ func (r *round) checkEndless(by *rule, n int) error {
 	case c.rounds > maxRounds:
 		return limitError(by.Name, "seems to derive without end: it still computes new terms after %d rounds", maxRounds)
 	case c.solutions > most:
-		return limitError(by.Name, "seems to derive without end: it has computed %d terms from its own results", most)
+		return limitError(by.Name, "seems to derive without end: it still computes ever more from its own results after %d rounds", c.rounds)
 	}
 	return nil
 }

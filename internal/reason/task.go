@@ -78,6 +78,9 @@ func (v *views) query(t *task, vars []int) (*engine.Query, error) {
 	request := func(state *index.Snapshot) plan.Request {
 		settings := tuning.DefaultQuery()
 		settings.Workers, settings.MemoryBytes = v.Workers, max(v.Draft.Memory/queryShare/int64(v.Workers), leastQueryBytes)
+		if t.rules[0].Computes {
+			settings.MemoryBytes = max(settings.MemoryBytes, v.TermBytes) // a query keeps its new terms to its end
+		}
 		return plan.Request{Sources: []plan.Source{{Snapshot: state}}, Settings: settings, Base: t.rules[0].Base}
 	}
 	typical := !v.Fresh && v.Draft.Moved() < int64(mostListedChanges*v.Draft.Layout.Rows)
@@ -223,7 +226,7 @@ func (r *round) withStoredTerms(q *engine.Query, by *rule, cols [][]id, n int) (
 				continue
 			}
 			made := decoder.Term(term)
-			err := decoder.Flush()
+			err := cmp.Or(decoder.Flush(), r.checkEndless(by, solutionsForATerm))
 			if err == nil {
 				cols[c][i], err = r.intern(made)
 			}

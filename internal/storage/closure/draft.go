@@ -109,23 +109,23 @@ func (d *Draft) Flips(o Order) (blocks.Stream, error) { return d.flips(o, d.now.
 
 // flips merges some steps, and some sets that are flipped too.
 func (d *Draft) flips(o Order, steps []step, sets ...*Set) (blocks.Stream, error) {
-	var small []step
+	var few []Fact
 	for _, s := range steps {
-		if s.facts.rows != nil {
-			small = append(small, s)
-		} else {
+		if s.facts.rows == nil {
 			sets = append(sets, s.facts)
 		}
+		few = append(few, s.facts.rows...)
 	}
-	changes, err := changesOf(small, SPO, false)
-	if err != nil {
-		return nil, err
+	slices.SortFunc(few, blocks.Compare)
+	odd := few[:0]
+	for _, fact := range few {
+		if last := len(odd) - 1; last >= 0 && odd[last] == fact {
+			odd = odd[:last]
+		} else {
+			odd = append(odd, fact)
+		}
 	}
-	facts := make([]Fact, len(changes))
-	for i := range changes {
-		facts[i] = changes[i].Row
-	}
-	return combine(blocks.Parity, append(sets, d.Few(facts)), o)
+	return combine(blocks.Parity, append(sets, d.Few(odd)), o)
 }
 
 // Store writes one order of a draft that no step has removed from. It returns an empty run with those rows added.
