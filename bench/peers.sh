@@ -21,8 +21,12 @@ start_both() {
 	echo "Sluice: loaded in $(cat "$work/time"), $(du -sb "$work/sluice" | cut -f1) bytes on disk"
 	bin/sluice serve --db "$work/sluice" --addr "127.0.0.1:$sluice_port" >/dev/null 2>&1 &
 	sluice_pid=$!
+	await_port "$sluice_port"
+}
+
+await_port() {
 	for _ in $(seq 100); do
-		(: <>"/dev/tcp/127.0.0.1/$sluice_port") 2>/dev/null && break
+		(: <>"/dev/tcp/127.0.0.1/$1") 2>/dev/null && break
 		sleep 0.1
 	done
 }

@@ -22,6 +22,8 @@ const (
 	freeSolutions, solutionsForAFact = 1 << 21, 4
 	// solutionsForATerm is how many solutions a new term counts as, since storing it takes that much longer.
 	solutionsForATerm = 8
+	// Past deepRounds a solution counts as deepWeight. Such rounds are small, and patch a block for nearly each fact.
+	deepRounds, deepWeight = 1000, 64
 )
 
 // limits is what a job has used of its limits.
@@ -62,7 +64,10 @@ func (r *round) checkEndless(by *rule, n int) error {
 		c.lastRound = r.rounds
 		c.rounds++
 	}
-	if c.rounds > freeRounds {
+	switch {
+	case c.rounds > deepRounds:
+		c.solutions += deepWeight * int64(n)
+	case c.rounds > freeRounds:
 		c.solutions += int64(n)
 	}
 	switch most := freeSolutions + solutionsForAFact*(r.Draft.StartLen()+r.Asserted.Len()); {
