@@ -167,6 +167,9 @@ func (w *way) note(t task) {
 		}
 		text := strings.Join(lines, " ")
 		text = strings.TrimSpace(text[strings.IndexByte(text, '{')+1 : strings.LastIndexByte(text, '}')])
+		if inner, found := strings.CutPrefix(text, "FILTER (NOT EXISTS {"); found && isNegation(t.op) {
+			text = "FILTER NOT EXISTS {" + strings.TrimSuffix(inner, ")")
+		}
 		return token.ReplaceAllStringFunc(strings.ReplaceAll(text, " . }", " }"), func(token string) string {
 			if value, bound := t.outer[token[1:]]; bound && token[0] == '?' {
 				return (*prefixes.Shortener)(nil).Term(value)
@@ -174,6 +177,16 @@ func (w *way) note(t task) {
 			return token
 		})
 	})
+}
+
+// isNegation reports whether op is a filter by a negation alone, which needs no brackets before EXISTS.
+func isNegation(op algebra.Op) bool {
+	filter, ok := op.(*algebra.Filter)
+	if !ok {
+		return false
+	}
+	c, ok := filter.Expr.(*algebra.Call)
+	return ok && c.Func == algebra.Not
 }
 
 // The variables of the patterns that paths are unfolded into.
