@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -53,7 +54,10 @@ func (f *ruleFlags) parse(dataset sluice.Dataset) (all sluice.Rules, _ error) {
 	if err != nil {
 		return all, err
 	}
-	for _, name := range f.names {
+	for i, name := range f.names {
+		if slices.Contains(f.names[:i], name) {
+			continue
+		}
 		rules := builtInRules[name]
 		if file := f.files[name]; file != nil {
 			rules, err = sluice.ParseRules(file.fileName(), file.text, sluice.Base(file.baseOfText), sluice.Prefixes(known))
