@@ -19,55 +19,53 @@ import (
 	"github.com/sluicedb/sluice/sparql"
 )
 
-// withAndWithoutSync runs a benchmark on a copy of the store, with durable commits and with those that do not wait for the disk.
-func withAndWithoutSync(b *testing.B, run func(*testing.B, *sluice.DB, *scatterer)) {
+// withAndWithoutSync runs a benchmark on two copies of the store, of which it watches one. It does so with durable commits, and with
+// those that do not wait for the disk.
+func withAndWithoutSync(b *testing.B, run func(b *testing.B, plain, db *sluice.DB, scatter *scatterer)) {
 	for _, side := range []struct {
 		name   string
 		option sluice.Option
 	}{{"sync", sluice.Option{}}, {"nosync", sluice.NoSync()}} {
 		b.Run(side.name, func(b *testing.B) {
+			plain, _ := writableCopy(b, side.option)
 			db, scatter := writableCopy(b, side.option)
-			run(b, db, scatter)
+			run(b, plain, db, scatter)
 			b.ReportMetric(0, "ns/op")
 		})
 	}
 }
 
+// commitsInATurn is how many commits one copy gets before the other gets the same. The speed of a disk drifts.
+const commitsInATurn = 20
+
 // BenchmarkIdleWatchers makes commits of one triple by turns with and without a thousand watchers that they do not touch. The watchers
 // are joins on the very predicates that the commits write, and half of them wait for a subject that the store does not have yet.
 func BenchmarkIdleWatchers(b *testing.B) {
-	const watchers, rounds, commits = 1000, 15, 500
-	withAndWithoutSync(b, func(b *testing.B, db *sluice.DB, scatter *scatterer) {
-		watched, written := scatter.present(watchers), scatter.present(commits)
-		for i := range watchers / 2 {
-			watched[i].Subject = testkit.X(fmt.Sprint("unborn", i))
+	const watchers, commits = 1000, 4000
+	withAndWithoutSync(b, func(b *testing.B, plain, db *sluice.DB, scatter *scatterer) {
+		for i, quad := range scatter.present(watchers) {
+			if i%2 == 0 {
+				quad.Subject = testkit.X(fmt.Sprint("unborn", i))
+			}
+			join := []rdf.Triple{rdf.NewTriple(quad.Subject, quad.Predicate, rdf.Var("o")), rdf.NewTriple(rdf.Var("o"), testkit.X("label"), rdf.Var("l"))}
+			w, err := db.WatchBGP(b.Context(), join, nil)
+			require.NoError(b, err)
+			<-w.Chan()
 		}
-		subjects := 0
-		meanCommit := func() float64 {
-			return timed(func() {
-				for _, quad := range written {
-					subjects++
-					quad.Subject = testkit.X(fmt.Sprint("new", subjects))
-					testkit.Change(b, db, []rdf.Quad{quad}, nil)
-				}
-			}) / commits
+		written := scatter.present(commits)
+		for i := range written {
+			written[i].Subject = testkit.X(fmt.Sprint("new", i))
 		}
-		meanCommit()
 		var alone, ratios []float64
-		for range rounds {
-			var all []*sluice.Watcher
-			for _, quad := range watched {
-				join := []rdf.Triple{rdf.NewTriple(quad.Subject, quad.Predicate, rdf.Var("o")), rdf.NewTriple(rdf.Var("o"), testkit.X("label"), rdf.Var("l"))}
-				w, err := db.WatchBGP(b.Context(), join, nil)
-				require.NoError(b, err)
-				<-w.Chan()
-				all = append(all, w)
+		for turn := range slices.Chunk(written, commitsInATurn) {
+			meanCommit := func(db *sluice.DB) float64 {
+				return timed(func() {
+					for i := range turn {
+						testkit.Change(b, db, turn[i:i+1], nil)
+					}
+				}) / commitsInATurn
 			}
-			with := meanCommit()
-			for _, w := range all {
-				require.NoError(b, w.Close())
-			}
-			without := meanCommit()
+			without, with := meanCommit(plain), meanCommit(db)
 			alone, ratios = append(alone, without), append(ratios, with/without)
 		}
 		b.ReportMetric(median(alone), "µs/commit")
@@ -81,7 +79,7 @@ func BenchmarkIdleWatchers(b *testing.B) {
 func BenchmarkWatchedJoin(b *testing.B) {
 	files, err := filepath.Glob(*benchQueries)
 	require.NoError(b, err)
-	withAndWithoutSync(b, func(b *testing.B, db *sluice.DB, scatter *scatterer) {
+	withAndWithoutSync(b, func(b *testing.B, plain, db *sluice.DB, scatter *scatterer) {
 		var dataset sluice.QueryOption
 		if testkit.StatsOf(b, db).Triples == 0 {
 			dataset = sluice.UnionDefaultGraph()
@@ -93,7 +91,7 @@ func BenchmarkWatchedJoin(b *testing.B) {
 			if len(patterns) < 2 || len(quads) == 0 {
 				continue
 			}
-			alone, watched, rows := timeWatched(b, db, dataset, patterns, quads)
+			alone, watched, rows := timeWatched(b, plain, db, dataset, patterns, quads)
 			fmt.Printf("%-24s %2d patterns %6.0f rows %7.1f µs alone %8.1f µs watched %6.2f×\n", filepath.Base(file), len(patterns), rows, alone, watched, watched/alone)
 			logs, most, joins = logs+math.Log(watched/alone), max(most, watched/alone), joins+1
 			if watched <= 3*alone {
@@ -159,28 +157,31 @@ func quadsOfSolutions(b *testing.B, db *sluice.DB, dataset sluice.QueryOption, p
 }
 
 // timeWatched returns the median microseconds of a commit alone and until its delta, and the median rows of that.
-func timeWatched(b *testing.B, db *sluice.DB, dataset sluice.QueryOption, patterns []rdf.Triple, quads []rdf.Quad) (alone, watched, rows float64) {
-	const rounds, commits = 3, 200
+func timeWatched(b *testing.B, plain, db *sluice.DB, dataset sluice.QueryOption, patterns []rdf.Triple, quads []rdf.Quad) (alone, watched, rows float64) {
+	const turns = 15
+	latest := testkit.StatsOf(b, db).Latest
+	w, err := db.WatchBGP(b.Context(), patterns, nil, dataset, sluice.Since(latest.T))
+	require.NoError(b, err)
+	defer w.Close()
 	var times [2][]float64
 	var sizes []float64
-	flip := func(after func()) (micros []float64) {
-		for i := range commits / 2 {
-			one := quads[i%len(quads):][:1]
-			micros = append(micros, timed(func() { testkit.Change(b, db, nil, one); after() }), timed(func() { testkit.Change(b, db, one, nil); after() }))
+	for turn := range turns {
+		for side, store := range [...]*sluice.DB{plain, db} {
+			commit := func(assert, retract []rdf.Quad) {
+				times[side] = append(times[side], timed(func() {
+					testkit.Change(b, store, assert, retract)
+					if store == db {
+						d := <-w.Chan()
+						sizes = append(sizes, float64(len(d.Added)+len(d.Removed)))
+					}
+				}))
+			}
+			for i := range commitsInATurn / 2 {
+				one := quads[(turn*commitsInATurn/2+i)%len(quads):][:1]
+				commit(nil, one)
+				commit(one, nil)
+			}
 		}
-		return micros
-	}
-	for range rounds {
-		times[0] = append(times[0], flip(func() {})...)
-		latest, err := db.CatchUp(b.Context())
-		require.NoError(b, err)
-		w, err := db.WatchBGP(b.Context(), patterns, nil, dataset, sluice.Since(latest.T))
-		require.NoError(b, err)
-		times[1] = append(times[1], flip(func() {
-			d := <-w.Chan()
-			sizes = append(sizes, float64(len(d.Added)+len(d.Removed)))
-		})...)
-		require.NoError(b, w.Close())
 	}
 	return median(times[0]), median(times[1]), median(sizes)
 }
