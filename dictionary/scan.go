@@ -18,26 +18,30 @@ func (d *Dictionary) Count(tag Tag) int64 {
 func (d *Dictionary) EachTerm(from, to ID, use func(rdf.Term) bool) error {
 	var current *page
 	for id := from; id < to; id++ {
-		var err error
 		if id == from || id%pageTerms == 0 {
+			var err error
 			if current, err = d.peekPage(id); err != nil {
 				return err
 			}
 		}
-		t, ok := rdf.Term{}, true
-		if current != nil {
-			t, ok = parseRecord(id.Tag(), current.record(id.Payload()))
-		} else if t, err = d.stored(id); err != nil {
+		t, err := d.termOn(current, id)
+		if err != nil || !use(t) {
 			return err
-		}
-		if !ok {
-			return fault.Corrupt("the term %#x cannot be read", uint64(id))
-		}
-		if !use(t) {
-			break
 		}
 	}
 	return nil
+}
+
+// termOn returns a stored term, given the result of peekPage for it.
+func (d *Dictionary) termOn(p *page, id ID) (rdf.Term, error) {
+	if p == nil {
+		return d.stored(id)
+	}
+	t, ok := parseRecord(id.Tag(), p.record(id.Payload()))
+	if !ok {
+		return t, fault.Corrupt("the term %#x cannot be read", uint64(id))
+	}
+	return t, nil
 }
 
 // peekPage returns the page of a stored term without caching it, or nil if the term is on none.

@@ -35,7 +35,7 @@ type RankStretch struct {
 	Keys, ListedKeys int
 }
 
-func (r *RankWalk) reads(out Set) Set {
+func (r *RankWalk) reads(out Set) Set { //nolint:unparam // it is the method of every operator
 	Prune(r.All, out)
 	Prune(r.Keyed, out)
 	return Set{}

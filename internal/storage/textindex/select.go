@@ -1,6 +1,7 @@
 package textindex
 
 import (
+	"math"
 	"slices"
 
 	"github.com/RoaringBitmap/roaring/v2"
@@ -57,12 +58,12 @@ type Selection struct {
 }
 
 // rowsPerSelection is how many terms can be decoded and tested in the time of the two searches for a range.
-// For each trigram, it is one more for every termsPerRow terms of the segment.
+// For each trigram, it is one more, and another for every termsPerRow terms of the segment.
 const rowsPerSelection, termsPerRow = 256, 1024
 
 // SelectCost returns about how many terms can be decoded and tested in the time that [Segment.Select] takes.
 func (s *Segment) SelectCost(p *Parts) int {
-	return rowsPerSelection + s.Len/termsPerRow*min(p.trigrams(), termsPerRow)
+	return int(min(rowsPerSelection+int64(1+s.Len/termsPerRow)*int64(p.trigrams()), math.MaxInt32))
 }
 
 func (p *Parts) trigrams() int {

@@ -197,8 +197,10 @@ func (s *Segment) decoded(list *postings) (*roaring.Bitmap, error) {
 		return terms, nil
 	}
 	pages := &s.sections[trigramsSection]
-	terms, ok := roaring.New(), false
+	var terms *roaring.Bitmap
+	var ok bool
 	if list.isBitmap {
+		terms = roaring.New()
 		ok = terms.UnmarshalBinary(list.data) == nil && terms.Validate() == nil && !terms.IsEmpty() && int(terms.Maximum()) < s.Len
 	} else {
 		terms, ok = decodeGaps(list.data, list.count, s.Len)
