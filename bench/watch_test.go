@@ -41,7 +41,7 @@ const commitsInATurn = 20
 // BenchmarkIdleWatchers makes commits of one triple by turns with and without a thousand watchers that they do not touch. The watchers
 // are joins on the very predicates that the commits write, and half of them wait for a subject that the store does not have yet.
 func BenchmarkIdleWatchers(b *testing.B) {
-	const watchers, commits = 1000, 4000
+	const watchers, commits, objects = 1000, 4000, 100 // few objects, so that commits are as quick as they can be
 	withAndWithoutSync(b, func(b *testing.B, plain, db *sluice.DB, scatter *scatterer) {
 		for i, quad := range scatter.present(watchers) {
 			if i%2 == 0 {
@@ -52,7 +52,7 @@ func BenchmarkIdleWatchers(b *testing.B) {
 			require.NoError(b, err)
 			<-w.Chan()
 		}
-		written := scatter.present(commits)
+		written := slices.Repeat(scatter.present(objects), commits/objects)
 		for i := range written {
 			written[i].Subject = testkit.X(fmt.Sprint("new", i))
 		}
@@ -158,7 +158,7 @@ func quadsOfSolutions(b *testing.B, db *sluice.DB, dataset sluice.QueryOption, p
 
 // timeWatched returns the median microseconds of a commit alone and until its delta, and the median rows of that.
 func timeWatched(b *testing.B, plain, db *sluice.DB, dataset sluice.QueryOption, patterns []rdf.Triple, quads []rdf.Quad) (alone, watched, rows float64) {
-	const turns = 15
+	const turns = 20 // the first half of them fills the caches
 	latest := testkit.StatsOf(b, db).Latest
 	w, err := db.WatchBGP(b.Context(), patterns, nil, dataset, sluice.Since(latest.T))
 	require.NoError(b, err)
@@ -166,6 +166,9 @@ func timeWatched(b *testing.B, plain, db *sluice.DB, dataset sluice.QueryOption,
 	var times [2][]float64
 	var sizes []float64
 	for turn := range turns {
+		if turn == turns/2 {
+			times, sizes = [2][]float64{}, nil
+		}
 		for side, store := range [...]*sluice.DB{plain, db} {
 			commit := func(assert, retract []rdf.Quad) {
 				times[side] = append(times[side], timed(func() {
