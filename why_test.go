@@ -73,7 +73,7 @@ func TestProofsByGeneralRules(t *testing.T) {
 	db := storeToProve(t, ":a :p :b; :age 17 . :b :p :c . :c :p :a")
 	for where, want := range map[string]string{
 		"?x :age ?n FILTER(?n < 18) BIND(?n + 1 AS ?y)":                     ":a :age 17    asserted|BIND (17 + 1 AS 18)|FILTER (17 < 18)",
-		"?x :p :b FILTER NOT EXISTS { ?x a :Old } BIND(18 AS ?y)":           ":a :p :b    asserted|FILTER NOT EXISTS { :a a :Old }|BIND (18 AS 18)",
+		"?x :p :b FILTER NOT EXISTS { ?x a :Old } BIND(18 AS ?y)":           ":a :p :b    asserted|BIND (18 AS 18)|FILTER NOT EXISTS { :a rdf:type :Old }",
 		"?x :p+ :c VALUES ?y { 18 }":                                        ":a :p :b    asserted|:b :p :c    asserted",
 		"?x :p :b FILTER EXISTS { ?x :out|:age ?z } VALUES ?y { 18 }":       ":a :p :b    asserted|:a :age 17    asserted",
 		"SELECT ?x (SUM(?n) + 1 AS ?y) { ?x :age ?n } GROUP BY ?x":          ":a :age 17    asserted",
@@ -101,6 +101,16 @@ func TestProofsGoThroughAQuerysRulesAndThoseOfItsStores(t *testing.T) {
 	require.ErrorIs(t, err, sluice.ErrNoProof)
 	_, err = db.Why(t.Context(), rdf.Triple{})
 	require.ErrorIs(t, err, sluice.ErrInvalid)
+}
+
+func TestAnAxiomThatBreaksTheStrataIsRefused(t *testing.T) {
+	db := storeToProve(t, ":a a :Person")
+	idle := rulesToProve(t, "CONSTRUCT { ?x a :Idle } { ?x a :Person FILTER NOT EXISTS { ?x a :Active } }")
+	_, err := db.Reason(t.Context(), sluice.RDFS().And(idle))
+	require.NoError(t, err)
+	_, err = db.Update(t.Context(), "INSERT DATA { :Idle rdfs:subClassOf :Active }", sluice.Prefixes(proofPrefixes))
+	require.ErrorContains(t, err, "negation is not stratified: the rule r:1")
+	require.Equal(t, "r:1", proofOf(t, db, ":a a :Idle").Rule)
 }
 
 func TestProofOfALongChain(t *testing.T) {

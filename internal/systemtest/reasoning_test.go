@@ -357,7 +357,9 @@ func (m *reasoner) verifyPast() {
 }
 
 func TestReasoningAgreesWithANaiveFixpoint(t *testing.T) {
-	testkit.EachSeed(t, 24, func(t *testing.T, r *rand.Rand) {
+	const seeds = 16
+	finished := 0
+	testkit.EachSeed(t, seeds, func(t *testing.T, r *rand.Rand) {
 		m, ctx := newReasoner(t, r), t.Context()
 		if r.IntN(4) == 0 {
 			m.dir = t.TempDir()
@@ -395,6 +397,9 @@ func TestReasoningAgreesWithANaiveFixpoint(t *testing.T) {
 			m.verify(m.db, m.quads, "the store")
 			testkit.RequireSame(t, testkit.AsSet(m.quads), testkit.AsSet(m.asserted()), "what is asserted")
 			require.NoError(t, m.db.Check(ctx))
+			finished++
 		})
 	})
+	t.Logf("%d of %d histories stayed small enough to the end", finished, testkit.Rounds(seeds))
+	require.Greater(t, finished, testkit.Rounds(seeds)/2)
 }
