@@ -69,7 +69,7 @@ func (s *Snapshot) derivedClosure(ctx context.Context, setup *closure.Setup, pre
 	terms := s.Dictionary().NewWriter() // never finished, so it need not be the only one
 	var job *closure.Job
 	if present == nil {
-		job, err = s.freshJob(ctx, setup, terms, s.Store().cache)
+		job, err = s.freshJob(ctx, setup, terms, s.Store().cache, nil)
 	} else {
 		undone := blocks.Net(slices.Clone(s.log))
 		job, err = present.jobAfter(ctx, undone, present.With(undone), terms)

@@ -49,8 +49,10 @@ func (s *Store) newJob(rules []byte, draft *closure.Draft, terms *dictionary.Wri
 	return &closure.Job{Rules: rules, Draft: draft, Terms: terms, Workers: s.settings.Workers, TermBytes: s.settings.TransactionBytes}
 }
 
-// freshJob returns the job of deriving the closure of s from nothing. Its draft must be closed.
-func (s *Snapshot) freshJob(ctx context.Context, setup *closure.Setup, terms *dictionary.Writer, blockCache *cache.Cache) (*closure.Job, error) {
+// freshJob returns the job of deriving the closure of s, with some more asserted facts, from nothing. Its draft must be closed.
+func (s *Snapshot) freshJob(
+	ctx context.Context, setup *closure.Setup, terms *dictionary.Writer, blockCache *cache.Cache, more *closure.Set,
+) (*closure.Job, error) {
 	room, scope := s.Store().newRoom(ctx, blockCache), &setup.Scope
 	parts, err := s.premiseRuns(scope, closure.SPO)
 	if err != nil {
@@ -71,7 +73,7 @@ func (s *Snapshot) freshJob(ctx context.Context, setup *closure.Setup, terms *di
 			return blocks.Union(streams), err
 		})
 	}
-	job := s.Store().newJob(setup.Rules, room.NewDraft(start), terms)
+	job := s.Store().newJob(setup.Rules, room.NewDraft(room.Union(start, more)), terms)
 	job.Fresh = true
 	return job, nil
 }

@@ -194,6 +194,15 @@ func (l *load) deriveLoaded(ctx context.Context, t uint64, dict *dictionary.Dict
 	if job.Asserted, err = r.loaded.Finish(ctx); err != nil {
 		return nil, err
 	}
+	job.Terms = state.Dictionary().NewWriter()
+	if job.Asserted.Len() > max(job.Draft.StartLen(), int64(s.settings.UndoChanges)) {
+		// The closure more than doubles. Joining all facts once is then cheaper than joining the new ones with each pattern.
+		if _, err := l.deriveAfresh(ctx, state, l.from.Reasoning(), job.Terms, job.Asserted, func(int64, float64) {}); err != nil {
+			return nil, err
+		}
+		l.setReasoning(l.from.base.reasoning, t)
+		return job.Terms.Finish(&l.rest), nil
+	}
 	before := &premises{state: state, scope: r.scope, dict: dict}
 	job.IsAsserted = func(fact closure.Fact) (bool, error) {
 		if found, err := job.Asserted.Matches(fact); found || err != nil {
@@ -201,7 +210,7 @@ func (l *load) deriveLoaded(ctx context.Context, t uint64, dict *dictionary.Dict
 		}
 		return before.has(fact)
 	}
-	job.Terms, job.Refuses = state.Dictionary().NewWriter(), l.from.base.reasoning.Refuses
+	job.Refuses = l.from.base.reasoning.Refuses
 	if err := state.run(ctx, job); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/base/wire"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
@@ -122,36 +123,20 @@ func (s *Store) Reason(ctx context.Context, setup closure.Setup, progress func(f
 // derivingShare is about the share of the time for a first closure that deriving takes. The rest is writing it.
 const derivingShare = 0.6
 
-func (w *rewrite) reason(ctx context.Context, r *reasoning, progress func(int64, float64)) (Commit, error) {
+func (w *rewrite) reason(ctx context.Context, r *reasoning, progress func(int64, float64)) (_ Commit, err error) {
 	s, terms := w.from.Store(), w.from.Dictionary().NewWriter()
 	if progress == nil {
 		progress = func(int64, float64) {}
 	}
 	var derived int64
-	write := func(ctx context.Context, _ closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
-		return present.Emptied().Fill(ctx, nil, blocks.NoRows, out)
-	}
 	if r.On() {
-		// The reasoner goes through most blocks, which would fill the store's cache with copies that no query needs.
-		own := cache.New(s.settings.LoadBytes / reasoningCacheShare)
-		job, err := w.from.withCache(own).freshJob(ctx, &r.Setup, terms, own)
-		if err != nil {
-			return Commit{}, err
-		}
-		defer job.Draft.Close()
-		job.Refuses = r.Refuses
-		job.Progress = func(facts int64, done float64) { progress(facts, done*derivingShare) }
-		if err := w.from.run(ctx, job); err != nil {
-			return Commit{}, err
-		}
-		derived = job.Draft.Moved()
-		write = func(ctx context.Context, o closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
-			return job.Draft.Store(ctx, o, present.Emptied(), out)
-		}
+		derived, err = w.deriveAfresh(ctx, w.from, &r.Setup, terms, nil, progress)
+	} else {
+		err = w.writeClosure(ctx, func(ctx context.Context, _ closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
+			return present.Emptied().Fill(ctx, nil, blocks.NoRows, out)
+		})
 	}
-	progress(derived, derivingShare)
-	w.reclassifies = true
-	if err := w.writeClosure(ctx, write); err != nil {
+	if err != nil {
 		return Commit{}, err
 	}
 	progress(derived, (1+derivingShare)/2)
@@ -172,6 +157,30 @@ func (w *rewrite) reason(ctx context.Context, r *reasoning, progress func(int64,
 	_ = s.deleteRange(kv.SpaceChanges.Key(closureChanges), kv.SpaceChanges.Key(closureChanges+1))
 	progress(derived, 1)
 	return c, nil
+}
+
+// deriveAfresh writes the closure of the latest state, with some more asserted facts, in the place of the stored one.
+// It returns how many facts it has derived.
+func (w *rewrite) deriveAfresh(
+	ctx context.Context, state *Snapshot, setup *closure.Setup, terms *dictionary.Writer, more *closure.Set, progress func(int64, float64),
+) (int64, error) {
+	// The reasoner goes through most blocks, which would fill the store's cache with copies that no query needs.
+	own := cache.New(state.Store().settings.LoadBytes / reasoningCacheShare)
+	job, err := state.withCache(own).freshJob(ctx, setup, terms, own, more)
+	if err != nil {
+		return 0, err
+	}
+	defer job.Draft.Close()
+	job.Refuses = setup.Refuses
+	job.Progress = func(facts int64, done float64) { progress(facts, done*derivingShare) }
+	if err := state.run(ctx, job); err != nil {
+		return 0, err
+	}
+	progress(job.Draft.Moved(), derivingShare)
+	w.reclassifies = true
+	return job.Draft.Moved(), w.writeClosure(ctx, func(ctx context.Context, o closure.Order, present *blocks.Run, out kv.Writer) (*blocks.Run, error) {
+		return job.Draft.Store(ctx, o, present.Emptied(), out)
+	})
 }
 
 // reasoningCacheShare is the divisor of the memory for a load that gives the cache of a first closure.
