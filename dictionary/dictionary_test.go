@@ -143,6 +143,15 @@ func TestEveryVersionHasItsTermsAndNoLaterOnes(t *testing.T) {
 	}
 }
 
+func TestALargeLoadFindsTheFewOldTerms(t *testing.T) {
+	store, terms := memory.New(), iris(3*fewestSearches)
+	old := terms[len(terms)-500:]
+	oldIDs, d := viaWriter(t, store, open(t, store, nil), old, true)
+	ids, d := viaLoader(t, store, d, terms, true)
+	require.Equal(t, oldIDs, ids[len(ids)-len(old):])
+	require.EqualValues(t, len(terms), d.Len())
+}
+
 func TestPageBoundaries(t *testing.T) {
 	for _, first := range []int{0, 1, pageTerms - 1, pageTerms, pageTerms + 1} {
 		for _, total := range []int{pageTerms + 1, 2*pageTerms - 1, 2 * pageTerms, 3*pageTerms + 1} {

@@ -17,6 +17,7 @@ import (
 type Loader struct {
 	before  *Dictionary
 	isFirst bool // whether that has no terms
+	old     oldHashes
 	bulk    kv.Bulk
 	table   atomic.Pointer[termTable]
 
@@ -122,7 +123,7 @@ func (l *Loader) encode(probes []probe, ids []ID, findOld func(*probe) (ID, erro
 
 // findOld returns the ID of a term that the store had before the load, and else Unbound.
 func (l *Loader) findOld(p *probe) (ID, error) {
-	if err := checkSize(*p.term); err != nil || l.isFirst {
+	if err := checkSize(*p.term); err != nil || l.isFirst || !l.old.mayHave(l.before, p.hash.Hi&l.before.hashMask) {
 		return Unbound, err
 	}
 	id, others, err := l.before.find(p.tag, *p.term, p.hash.Hi)
