@@ -35,6 +35,8 @@ type entries struct {
 	bounds []Row
 	starts []int64 // the position in the page of each block's first row, and then the number of positions
 	refs   []*ref
+	// sharesBounds tells that the array of bounds is that of an earlier version of the page, and has all of them already.
+	sharesBounds bool
 }
 
 const bytesOfAnEntry = int(unsafe.Sizeof(Row{}) + 8 + unsafe.Sizeof(&ref{}) + unsafe.Sizeof(ref{}))
@@ -45,7 +47,16 @@ func newEntries(capacity int) *entries {
 
 func (e *entries) add(bound Row, rows int64, f *ref) {
 	e.starts = append(e.starts, e.starts[len(e.bounds)]+rows)
-	e.bounds, e.refs = append(e.bounds, bound), append(e.refs, f)
+	e.addBounds(bound)
+	e.refs = append(e.refs, f)
+}
+
+func (e *entries) addBounds(bounds ...Row) {
+	if e.sharesBounds {
+		e.bounds = e.bounds[:len(e.bounds)+len(bounds)]
+	} else {
+		e.bounds = append(e.bounds, bounds...)
+	}
 }
 
 func (e *entries) rows(k int) int64 { return e.starts[k+1] - e.starts[k] }

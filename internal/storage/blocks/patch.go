@@ -42,7 +42,7 @@ func changesBelow(changes []Change, bounds []Row, i int) (n int) {
 // patchPage returns page p after the changes that fall into it, or nil if they leave it no rows.
 func (r *Run) patchPage(p int, changes []Change) (*page, error) {
 	old, warm := r.pages[p].peek()
-	out, done := newEntries(len(old.bounds)), 0
+	out, done := r.entriesAfter(old, changes), 0
 	// Reading each ref that stays would miss the processor's cache. Those that are patched are known by their addresses.
 	patched, wasPatched := new(page), r.pages[p].patched
 	patched.buffered, patched.patched = r.pages[p].buffered, make([]*ref, 0, len(wasPatched)+1)
@@ -93,13 +93,29 @@ func (r *Run) patchPage(p int, changes []Change) (*page, error) {
 	return patched, nil
 }
 
+// entriesAfter returns room for the entries of old after some changes. Most changes neither split a block nor empty one. The
+// bounds, which are two thirds of a page, are then shared and not copied.
+func (r *Run) entriesAfter(old *entries, changes []Change) *entries {
+	blocks := len(old.bounds)
+	for k := 0; len(changes) > 0; k++ {
+		k = gallopBounds(old.bounds, &changes[0].Row, k, blocks)
+		n := changesBelow(changes, old.bounds, k+1)
+		if size := old.rows(k) + balance(changes[:n]); size <= 0 || size > 2*int64(r.Rows) {
+			return newEntries(blocks)
+		}
+		changes = changes[n:]
+	}
+	return &entries{bounds: old.bounds[:0], sharesBounds: true, starts: make([]int64, 1, blocks+1), refs: make([]*ref, 0, blocks)}
+}
+
 // addFrom adds the entries of old from first up to end.
 func (e *entries) addFrom(old *entries, first, end int) {
 	shift := e.starts[len(e.bounds)] - old.starts[first]
 	for _, start := range old.starts[first+1 : end+1] {
 		e.starts = append(e.starts, start+shift)
 	}
-	e.bounds, e.refs = append(e.bounds, old.bounds[first:end]...), append(e.refs, old.refs[first:end]...)
+	e.addBounds(old.bounds[first:end]...)
+	e.refs = append(e.refs, old.refs[first:end]...)
 }
 
 // balance returns by how many rows some changes make a block grow.
