@@ -103,6 +103,41 @@ func TestProofsGoThroughAQuerysRulesAndThoseOfItsStores(t *testing.T) {
 	require.ErrorIs(t, err, sluice.ErrInvalid)
 }
 
+func TestProofsOfBlankNodesInMergedStores(t *testing.T) {
+	db := storeToProve(t, ":A rdfs:subClassOf :B . [] a :A")
+	_, err := db.Reason(t.Context(), sluice.OWL2RL())
+	require.NoError(t, err)
+	merged, found := sluice.Merge(storeToProve(t, "[] a :C"), db), 0
+	for q, err := range merged.Match(t.Context(), rdf.Quad{Predicate: rdf.IRI(rdf.RDFType), Object: rdf.IRI("urn:x:B")}) {
+		require.NoError(t, err)
+		for _, options := range [][]sluice.QueryOption{nil, {sluice.WithRules(sluice.RDFS())}} {
+			p := proofOf(t, merged, q.Subject.String()+" a :B", options...)
+			require.Equal(t, q.Subject, p.Premises[1].Triple.Subject)
+			found++
+		}
+	}
+	require.Equal(t, 2, found)
+}
+
+func TestRulesAddFloatsTheSameInAnyOrder(t *testing.T) {
+	rules := rulesToProve(t, "CONSTRUCT { :all :sum ?s; :mean ?m } { SELECT (SUM(?n) AS ?s) (AVG(?n) AS ?m) { ?x :n ?n } }")
+	for numbers, want := range map[string]string{
+		":a :n 1e20 . :b :n 1e0 . :c :n -1e20 . :d :n 1": `2e0; :mean 0.5e0`,
+		":a :n 1, 2.5":                `3.5; :mean 1.75`,
+		`:a :n "1.5"^^xsd:float, 2.5`: `"4"^^xsd:float; :mean "2"^^xsd:float`,
+		`:a :n "INF"^^xsd:double, 1`:  `"INF"^^xsd:double; :mean "INF"^^xsd:double`,
+		":a :m 1":                     `0; :mean 0`,
+	} {
+		ask := "ASK { :all :sum ?s; :mean ?m . :want :sum ?s2; :mean ?m2 FILTER(?s = ?s2 && ?m = ?m2 && DATATYPE(?s) = DATATYPE(?s2)) }"
+		db := storeToProve(t, numbers+" . :want :sum "+want)
+		results, err := db.Query(t.Context(), ask, sluice.WithRules(rules), sluice.Prefixes(proofPrefixes))
+		require.NoError(t, err)
+		same, err := results.Boolean()
+		require.NoError(t, err)
+		require.True(t, same, numbers)
+	}
+}
+
 func TestAnAxiomThatBreaksTheStrataIsRefused(t *testing.T) {
 	db := storeToProve(t, ":a a :Person")
 	idle := rulesToProve(t, "CONSTRUCT { ?x a :Idle } { ?x a :Person FILTER NOT EXISTS { ?x a :Active } }")

@@ -54,7 +54,7 @@ func NewExplainer(ctx context.Context, sources []plan.Source, request *plan.Requ
 	e.whole = read(sources...)
 	for _, source := range sources {
 		if d := source.Derived; d != nil {
-			isGiven := e.whole.of(d.Of.Snapshot).hasIn(&d.Setup.Scope)
+			isGiven := e.asserted.of(d.Of.Snapshot).hasIn(&d.Setup.Scope)
 			e.stores = append(e.stores, &layer{facts: e.whole.of(source.Snapshot), isGiven: isGiven, rules: d.Setup.Rules})
 		}
 	}
@@ -106,7 +106,7 @@ func (e *Explainer) whyInStores(t rdf.Triple) (*proof.Proof, error) {
 			return store.why(t)
 		}
 	}
-	return nil, fault.Invalid("a store derives %v, but under another label of a blank node: ask that store alone", t)
+	return nil, fault.ErrNoProof
 }
 
 // complete replaces each leaf of a proof by the request's own rules with its proof in the stores.
@@ -188,9 +188,18 @@ type reading struct {
 	request plan.Request
 }
 
-// of returns the default graph of one snapshot, to be read with the same settings.
+// of returns the default graph of one of its snapshots. The others stay, unread, since the labels of blank nodes depend on them.
 func (r *reading) of(snapshot *index.Snapshot) *reading {
-	return &reading{r.ctx, plan.Request{Sources: []plan.Source{{Snapshot: snapshot}}, Settings: r.request.Settings}}
+	sources, found := make([]plan.Source, len(r.request.Sources)), false
+	for i, source := range r.request.Sources {
+		sources[i].Snapshot = source.Snapshot
+		if found || source.Snapshot != snapshot {
+			sources[i].Share = plan.ByNameOnly
+		} else {
+			found = true
+		}
+	}
+	return &reading{r.ctx, plan.Request{Sources: sources, Settings: r.request.Settings}}
 }
 
 var errEnough = errors.New("the reader has enough")

@@ -48,6 +48,8 @@ var negatingBodies = []string{
 	"?x a $c OPTIONAL { ?x $lp ?z } ?y $p ?z",
 	"?x a $c BIND(EXISTS { ?x $lp ?z } AS ?y)",
 	"SELECT ?x (COUNT(*) AS ?y) { ?x $lp ?z } GROUP BY ?x",
+	"SELECT ?x (SUM(?z) AS ?y) { ?x $lp ?z FILTER isNumeric(?z) } GROUP BY ?x",
+	"SELECT ?x (AVG(DISTINCT ?z * 0.5e0) AS ?y) { ?x $lp ?z } GROUP BY ?x",
 	"?x a $c { SELECT (MAX(?z) AS ?y) { ?s $lp ?z } }",
 	"VALUES (?x ?y) { ($i $i) } FILTER NOT EXISTS { ?z a $lc }",
 }

@@ -44,7 +44,8 @@ func check(q *algebra.Query) *refusal {
 		}
 	}
 	var c checker
-	if c.op(q.Op); c.first != nil {
+	walker{onOp: c.op, onCall: c.call}.op(&q.Op)
+	if c.first != nil {
 		return c.first
 	}
 	inScope := algebra.Vars(q.Op)
@@ -65,64 +66,35 @@ func (c *checker) note(r *refusal) {
 	}
 }
 
-func (c *checker) op(ops ...algebra.Op) {
-	for _, op := range ops {
-		switch op := op.(type) {
-		case *algebra.BGP:
-			if i := slices.IndexFunc(op.Patterns, textquery.Is); i >= 0 {
-				c.note(&refusal{refuse("text:query", "any string of the store can change its hits").cause, []string{op.Patterns[i].Predicate.Value()}})
-			}
-		case *algebra.Graph:
-			c.note(refuse("GRAPH", oneGraph))
-		case *algebra.Service:
-			c.note(refuse("SERVICE", "its answers can change without a commit"))
-		case *algebra.Slice:
-			c.note(&refusal{refuse("LIMIT or OFFSET", arbitrary).cause, []string{"LIMIT", "OFFSET"}})
-		case *algebra.Reduced:
-			c.note(refuse("REDUCED", arbitrary))
-		case *algebra.Join:
-			c.op(op.Left, op.Right)
-		case *algebra.Union:
-			c.op(op.Left, op.Right)
-		case *algebra.Minus:
-			c.op(op.Left, op.Right)
-		case *algebra.Lateral:
-			c.op(op.Left, op.Right)
-		case *algebra.LeftJoin:
-			c.op(op.Left, op.Right)
-			c.expr(op.Expr)
-		case *algebra.Filter:
-			c.op(op.Input)
-			c.expr(op.Expr)
-		case *algebra.Extend:
-			c.op(op.Input)
-			c.expr(op.Expr)
-		case *algebra.Project:
-			c.op(op.Input)
-		case *algebra.Distinct:
-			c.op(op.Input)
-		case *algebra.OrderBy:
-			c.op(op.Input)
-			for _, key := range op.Keys {
-				c.expr(key.Expr)
-			}
-		case *algebra.Group:
-			c.op(op.Input)
-			for _, a := range op.Aggregates {
-				c.aggregate(a)
-			}
+func (c *checker) op(op algebra.Op) algebra.Op {
+	switch op := op.(type) {
+	case *algebra.BGP:
+		if i := slices.IndexFunc(op.Patterns, textquery.Is); i >= 0 {
+			c.note(&refusal{refuse("text:query", "any string of the store can change its hits").cause, []string{op.Patterns[i].Predicate.Value()}})
+		}
+	case *algebra.Graph:
+		c.note(refuse("GRAPH", oneGraph))
+	case *algebra.Service:
+		c.note(refuse("SERVICE", "its answers can change without a commit"))
+	case *algebra.Slice:
+		c.note(&refusal{refuse("LIMIT or OFFSET", arbitrary).cause, []string{"LIMIT", "OFFSET"}})
+	case *algebra.Reduced:
+		c.note(refuse("REDUCED", arbitrary))
+	case *algebra.Group:
+		for _, a := range op.Aggregates {
+			c.aggregate(a.Func)
 		}
 	}
+	return op
 }
 
-func (c *checker) aggregate(a algebra.Aggregate) {
-	switch a.Func {
+func (c *checker) aggregate(f algebra.Func) {
+	switch f {
 	case algebra.Count, algebra.Sum, algebra.Avg, algebra.Min, algebra.Max:
-		c.expr(a.Expr)
 	case algebra.Sample, algebra.GroupConcat:
-		c.note(refuse(string(a.Func), arbitrary))
+		c.note(refuse(string(f), arbitrary))
 	default:
-		c.note(custom(a.Func))
+		c.note(custom(f))
 	}
 }
 
@@ -131,23 +103,15 @@ func custom(f algebra.Func) *refusal {
 	return &refusal{cause, []string{string(f)}}
 }
 
-func (c *checker) expr(e algebra.Expr) {
-	switch e := e.(type) {
-	case *algebra.Exists:
-		c.op(e.Pattern)
-	case *algebra.Call:
-		name := builtin.Keyword(e.Func)
-		_, err := builtin.New(e.Func, len(e.Args), nil)
-		switch {
-		case builtin.Volatile(name) || name == "NOW":
-			c.note(&refusal{refuse(string(name), "its value is another each time").cause, []string{string(e.Func)}})
-		case errors.Is(err, builtin.ErrUnknown):
-			c.note(custom(e.Func))
-		case err != nil:
-			c.note(&refusal{err.Error(), []string{string(e.Func)}})
-		}
-		for _, arg := range e.Args {
-			c.expr(arg)
-		}
+func (c *checker) call(e *algebra.Call) {
+	name := builtin.Keyword(e.Func)
+	_, err := builtin.New(e.Func, len(e.Args), nil)
+	switch {
+	case builtin.Volatile(name) || name == "NOW":
+		c.note(&refusal{refuse(string(name), "its value is another each time").cause, []string{string(e.Func)}})
+	case errors.Is(err, builtin.ErrUnknown):
+		c.note(custom(e.Func))
+	case err != nil:
+		c.note(&refusal{err.Error(), []string{string(e.Func)}})
 	}
 }

@@ -52,6 +52,7 @@ func parseUserRules(source Source) (parsed []*userRule, err error) {
 			}
 			return nil, fault.Invalid("%s: line %d, column %d: %s", file, line, column, r.cause)
 		}
+		walker{onOp: withExactSums}.op(&q.Op)
 		name := file + ":" + strconv.Itoa(part.Line)
 		if part.Comment != "" && len(part.Comment) <= maxTitle {
 			name += " (" + part.Comment + ")"
