@@ -32,7 +32,7 @@ func (e endpoint) open(t *testing.T, target string, headers ...string) eventStre
 	for i := 0; i < len(headers); i += 2 {
 		r.Header.Set(headers[i], headers[i+1])
 	}
-	response, err := e.client.Do(r) //nolint:bodyclose // the cleanup does
+	response, err := e.client.Do(r)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = response.Body.Close() })
 	return eventStream{response, t, bufio.NewReader(response.Body)}

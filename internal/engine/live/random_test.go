@@ -161,21 +161,39 @@ func reasonAtRandom(t *testing.T, r *rand.Rand, db *sluice.DB) (c sluice.Commit,
 }
 
 func TestDeltasAddUpToTheAnswerAfterEveryCommit(t *testing.T) {
-	t.Run("asserted", func(t *testing.T) { testDeltasAddUp(t, false) })
-	t.Run("derived", func(t *testing.T) { testDeltasAddUp(t, true) })
+	t.Run("asserted", func(t *testing.T) { testDeltasAddUp(t, 3, false, false) })
+	t.Run("derived", func(t *testing.T) { testDeltasAddUp(t, 3, true, false) })
+	t.Run("followed", func(t *testing.T) { testDeltasAddUp(t, 1, true, true) })
 }
 
-func testDeltasAddUp(t *testing.T, reasons bool) {
-	testkit.EachSeed(t, 4, func(t *testing.T, r *rand.Rand) {
+// testDeltasAddUp checks watchers that are read after each commit, that are read at the end, and that resume. If the store is
+// followed, those that are read at the end watch a read-only store, which catches up now and then.
+func testDeltasAddUp(t *testing.T, seeds int, reasons, followed bool) {
+	testkit.EachSeed(t, seeds, func(t *testing.T, r *rand.Rand) {
 		all, present := querygen.Data(r), map[rdf.Quad]bool{}
 		subjects := randomSubjects(t, r, all)
 		undone := testkit.Pick(r, 16, 1<<16)
-		db := testkit.InMemory(t, testkit.BlockRows(8), testkit.FoldAt(testkit.Pick(r, 20, 1<<20)),
-			testkit.TunedStore(func(s *tuning.Store) { s.UndoChanges = undone }))
+		options := []sluice.Option{
+			testkit.BlockRows(8), testkit.FoldAt(testkit.Pick(r, 20, 1<<20)), sluice.NoSync(),
+			testkit.TunedStore(func(s *tuning.Store) { s.UndoChanges = undone }),
+		}
+		db := testkit.InMemory(t, options...)
+		follower := db
+		if followed {
+			dir := t.TempDir()
+			db = testkit.OnDisk(t, dir, options...)
+			follower = testkit.OnDisk(t, dir, append(options, sluice.ReadOnly())...)
+		}
 		defer db.Close()
+		defer follower.Close()
+		catchUp := func() {
+			_, err := follower.CatchUp(t.Context())
+			require.NoError(t, err)
+		}
 		var last, rulesChanged uint64
 		step := func() {
 			if reasons && (last == 0 || r.IntN(15) == 0) {
+				catchUp() // or the facts that it has yet to see would be gone
 				c, err := reasonAtRandom(t, r, db)
 				require.NoError(t, err)
 				last, rulesChanged = c.T, c.T
@@ -190,6 +208,7 @@ func testDeltasAddUp(t *testing.T, reasons bool) {
 			step()
 		}
 
+		catchUp()
 		first := last
 		var prompt, late []*sluice.Watcher
 		for _, s := range subjects {
@@ -197,7 +216,7 @@ func testDeltasAddUp(t *testing.T, reasons bool) {
 			if !reasons && r.IntN(2) == 0 { // it then reads from the history, which a change of rules would cut off
 				s.options = append(s.options, patience(100*time.Microsecond))
 			}
-			late = append(late, watch(t, db, s.text, s.options...))
+			late = append(late, watch(t, follower, s.text, s.options...))
 			initial := deltas(t, prompt[len(prompt)-1])
 			require.Len(t, initial, 1)
 			require.Equal(t, s.answers[first], answer{}.after(t, initial[0]), s.text)
@@ -205,10 +224,14 @@ func testDeltasAddUp(t *testing.T, reasons bool) {
 		for range 15 {
 			before := last
 			step()
+			if r.IntN(4) == 0 {
+				catchUp()
+			}
 			for i, s := range subjects {
 				s.requireDeltasAddUp(t, before, last, deltas(t, prompt[i]))
 			}
 		}
+		catchUp()
 		for i, s := range subjects {
 			s.requireDeltasAddUp(t, first, last, deltas(t, late[i])[1:])
 			since := first + r.Uint64N(last-first+1)

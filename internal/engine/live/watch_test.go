@@ -154,21 +154,23 @@ func TestEachCommitOfAGroupHasItsOwnDelta(t *testing.T) {
 	}
 }
 
-// commitMany makes more commits than an inbox holds. The ith adds the solution ?n = i.
-func commitMany(t *testing.T, db *sluice.DB) (n int, last sluice.Commit) {
-	for n = range 600 {
-		last = testkit.Change(t, db, []rdf.Quad{testkit.Fact("s", "n", rdf.Int(int64(n)))}, nil)
+// manyCommits is more than an inbox holds.
+const manyCommits = 600
+
+// commitMany makes so many. The ith adds the solution ?n = i.
+func commitMany(t *testing.T, db *sluice.DB) {
+	for n := range int64(manyCommits) {
+		testkit.Change(t, db, []rdf.Quad{testkit.Fact("s", "n", rdf.Int(n))}, nil)
 	}
-	return n + 1, last
 }
 
 func TestAWatcherThatIsNotReadHoldsUpNoWriterAndMissesNothing(t *testing.T) {
 	db := testkit.InMemory(t, testkit.FoldAt(50))
 	w := watch(t, db, `SELECT ?n { :s :n ?n }`, sluice.Since(0))
-	n, _ := commitMany(t, db)
+	commitMany(t, db)
 	require.NoError(t, db.Compact(t.Context()))
 	all := deltas(t, w)
-	require.Len(t, all, n)
+	require.Len(t, all, manyCommits)
 	for i, d := range all {
 		require.Equal(t, rdf.Int(int64(i)), d.Added[0].Get("n"))
 	}
