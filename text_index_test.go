@@ -192,6 +192,27 @@ func TestQueriesOutliveMergesAndDropsOfTheTextIndex(t *testing.T) {
 	require.EqualValues(t, 1, probe.Snapshots.Load(), "only the base pins the back end")
 }
 
+func TestSnapshotUsesAnIndexWithLaterTerms(t *testing.T) {
+	db := testkit.InMemory(t)
+	testkit.Load(t, db, weirs(0, 6000))
+	before, err := db.Snapshot()
+	require.NoError(t, err)
+	defer before.Close()
+	indexedWeirs(t, db, 12_000)
+	for _, query := range []string{
+		// A walk by rank gives its keys to the filter before the pattern.
+		`SELECT ?n { ?g :name ?n FILTER CONTAINS(?n, "7") } ORDER BY DESC(?n) LIMIT 3`,
+		`SELECT (MIN(?g) AS ?a) (MAX(?g) AS ?b) { ?g :name ?n FILTER(STRLEN(STR(?g)) > 3) }`,
+		// A sort looks for the place of a computed string among the ranks.
+		`SELECT ?k { ?g :name ?n BIND(IF(STRENDS(?n, "0 Lock"), CONCAT("A", ?n), ?n) AS ?k) } ORDER BY ?k LIMIT 3`,
+	} {
+		want := testkit.Rows(t, testkit.Ask(t, before, query, withoutTextIndex))
+		for _, option := range []sluice.QueryOption{sluice.Workers(1), eagerly} {
+			require.Equal(t, want, testkit.Rows(t, testkit.Ask(t, before, query, option)), query)
+		}
+	}
+}
+
 func TestFailureToIndexLosesNoCommit(t *testing.T) {
 	failing, errFull := false, errors.New("the disk is full")
 	var mu sync.Mutex

@@ -102,8 +102,9 @@ func (r *rankWalker) list(ctx context.Context, s *walkedStretch) error {
 	})
 }
 
-// take appends up to n terms from one end of some ranks, and leaves the rest of them.
-func (s *walkedStretch) take(keys []id, left *textindex.Ranks, n int, fromLast bool) ([]id, error) {
+// take appends up to n terms from one end of some ranks, and leaves the rest of them. It skips the terms that were
+// committed after the state that the query reads.
+func (r *rankWalker) take(s *walkedStretch, keys []id, left *textindex.Ranks, n int, fromLast bool) ([]id, error) {
 	for len(keys) < n && left.Len() > 0 {
 		rank := left.From
 		if fromLast {
@@ -119,7 +120,9 @@ func (s *walkedStretch) take(keys []id, left *textindex.Ranks, n int, fromLast b
 		if err != nil {
 			return nil, err
 		}
-		keys = append(keys, key)
+		if r.x.terms.Has(key) {
+			keys = append(keys, key)
+		}
 	}
 	return keys, nil
 }
@@ -160,7 +163,7 @@ func (r *rankWalker) walkStretch(ctx context.Context, s *walkedStretch, wanted i
 			}
 			size = s.ListedKeys
 		}
-		if keys, err = s.take(keys[:0], &left, max(min(size, mostKeysAtOnce, r.keysLeft), 1), fromLast); err != nil {
+		if keys, err = r.take(s, keys[:0], &left, max(min(size, mostKeysAtOnce, r.keysLeft), 1), fromLast); err != nil {
 			return err
 		}
 		s.sortIfMany(keys)

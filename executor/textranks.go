@@ -10,6 +10,7 @@ import (
 	"github.com/sluicedb/sluice/executor/internal/radix"
 	"github.com/sluicedb/sluice/internal/storage/textindex"
 	"github.com/sluicedb/sluice/internal/values/xsd"
+	"github.com/sluicedb/sluice/rdf"
 )
 
 // The text index ranks the terms of each of its segments. So a sort orders the terms of a segment as it does numbers,
@@ -214,11 +215,9 @@ func (c *cutoff) place(x id) bool {
 		return false
 	}
 	if s.patience == 1 {
-		s.patience, s.place = 0, uint32(sort.Search(s.Segment.Len, func(rank int) bool {
-			local, err := s.Segment.TermAt(rank)
-			d.Fail(err)
-			return xsd.Order(d.Comparable(s.Readable(local)), c.value) >= 0
-		}))
+		place, err := s.Segment.Search(func(t rdf.Term) bool { return xsd.Order(xsd.FromTerm(t), c.value) >= 0 })
+		d.Fail(err)
+		s.patience, s.place = 0, uint32(place)
 	}
 	return true
 }

@@ -13,6 +13,9 @@ type textIndexes interface {
 // UseTextIndexes tells m where to find the text indexes of its stores. Without that it knows of none.
 func (m *Materializer) UseTextIndexes(indexes textIndexes) { m.texts = indexes }
 
+// Has reports whether the query can decode a global ID of its first store. A text index may have later terms, which it cannot.
+func (m *Materializer) Has(x dictionary.ID) bool { return m.spaces[0].Has(x) }
+
 // HasTextIndex reports whether any store of the query has a text index.
 func (d *Decoder) HasTextIndex() bool {
 	for space := range d.m.spaces {

@@ -25,6 +25,7 @@ var keepings = map[string]keeping{
 	"overlay":                 inOverlay,
 	"transaction":             inTransaction,
 	"past":                    inThePast,
+	"held snapshot":           inHeldSnapshot,
 	"two states of one store": inTwoStates,
 	"second of two stores":    inSecondStore,
 	"four stores":             inFourStores,
@@ -106,6 +107,18 @@ func inThePast(t *testing.T, r *rand.Rand, quads []rdf.Quad, use func(sluice.Dat
 	require.NoError(t, err)
 	defer past.Close()
 	use(past)
+}
+
+// inHeldSnapshot is a state whose dictionary lacks terms that the text index has.
+func inHeldSnapshot(t *testing.T, r *rand.Rand, quads []rdf.Quad, use func(sluice.Dataset)) {
+	db := randomStore(t, r)
+	testkit.Load(t, db, quads)
+	held, err := db.Snapshot()
+	require.NoError(t, err)
+	defer held.Close()
+	testkit.Load(t, db, querygen.TextData(r))
+	require.NoError(t, db.IndexText(t.Context(), nil))
+	use(held)
 }
 
 func inTwoStates(t *testing.T, r *rand.Rand, quads []rdf.Quad, use func(sluice.Dataset)) {

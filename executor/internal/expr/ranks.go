@@ -42,9 +42,6 @@ func (s *Indexed) Has(x id) bool { return x-s.first < s.count }
 // Local returns the ID that the segment has for one of the query's.
 func (s *Indexed) Local(x id) dictionary.ID { return x - s.first + s.Segment.First }
 
-// Readable is the inverse of [Indexed.Local].
-func (s *Indexed) Readable(local id) dictionary.ID { return local - s.Segment.First + s.first }
-
 // OrderByRank compares two terms as ORDER BY does, if one segment has the ranks of both.
 func OrderByRank(d *materialize.Decoder, a, b id) (order int, ok bool) {
 	s := RankedWith(d, a)

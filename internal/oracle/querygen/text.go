@@ -58,6 +58,8 @@ func (g textGenerator) object(kind int) rdf.Term {
 		others := []rdf.Term{
 			rdf.Int(int64(g.IntN(2200))), rdf.Bool(true), rdf.Typed("2012-01-20", rdf.XSD+"date"), rdf.Typed("1.201e-1", rdf.XSD+"double"),
 			rdf.Typed("aba", rdf.XSD+"integer"), rdf.Typed("INF", rdf.XSD+"double"), rdf.Blank("aba"),
+			rdf.Typed("aba", rdf.XSD+"token"), rdf.Typed("P120D", rdf.XSD+"duration"), rdf.Typed("2012", rdf.XSD+"gYear"),
+			rdf.Typed("2012-01-20T10:20:00Z", rdf.XSD+"dateTime"), rdf.Typed("-0.2010", rdf.XSD+"decimal"),
 		}
 		return others[g.IntN(len(others))]
 	}
@@ -96,7 +98,10 @@ func TextQuery(r *rand.Rand) string {
 	g := textGenerator{r}
 	where := g.of("?s :name ?o", "?s :label ?o", "?s :link ?o", "?s :any ?o", "?s ?p ?o", "GRAPH ?g { ?s :label ?o }",
 		"?s :name ?o ; :link ?t", "?s :link ?t OPTIONAL { ?s :label ?o }", "?s :any ?o OPTIONAL { ?s :name ?t }",
-		"{ ?s :name ?o } UNION { ?s :any ?o }", "?s :label ?o MINUS { ?s :any 7 }")
+		"{ ?s :name ?o } UNION { ?s :any ?o }", "?s :label ?o MINUS { ?s :any 7 }",
+		"{ SELECT DISTINCT ?s ?o { ?s :label ?o ; ?p ?t } }", "?s :any ?t BIND(COALESCE(LCASE(?t), ?t) AS ?o)", "?s :link+ ?o",
+		"?s :name ?o FILTER NOT EXISTS { ?s :link ?t FILTER(STRENDS(STR(?t), 'ab')) }", "?s :link ?t { ?s :name ?o } UNION { ?t :label ?o }",
+		"?s :link ?t OPTIONAL { ?s :any ?o FILTER("+g.condition("?o", 1)+") }", "?s :any ?o FILTER(STRLEN(STR(?o)) > 1)")
 	v := g.of("?o", "?o", "?o", "?s")
 	direction := func(key string) string { return g.of("ASC", "DESC") + "(" + key + ")" }
 	page := fmt.Sprintf(" LIMIT %d OFFSET %d", 1+g.IntN(12), g.IntN(3)*g.IntN(10))
@@ -156,7 +161,7 @@ func (g textGenerator) condition(v string, depth int) string {
 	}
 	switch g.IntN(10) {
 	case 0, 1:
-		return "CONTAINS(" + operand + ", " + quoted(text) + ")"
+		return "CONTAINS(" + operand + ", " + quoted(text) + g.of("", "", "", "", "@en") + ")"
 	case 2:
 		return "STRENDS(" + operand + ", " + quoted(text) + ")"
 	case 3:
@@ -170,7 +175,7 @@ func (g textGenerator) condition(v string, depth int) string {
 	case 7:
 		return "REGEX(" + operand + ", " + quoted("^"+regexp.QuoteMeta(whole)+g.of("", "", g.pattern(1))) + g.of("", `, "i"`, `, "m"`) + ")"
 	}
-	return "REGEX(" + operand + ", " + quoted(g.pattern(2)) + g.of("", "", `, "i"`, `, "i"`, `, "ms"`, `, "q"`) + ")"
+	return "REGEX(" + operand + ", " + quoted(g.pattern(2)) + g.of("", "", `, "i"`, `, "i"`, `, "ms"`, `, "q"`, `, "x"`, `, "iq"`) + ")"
 }
 
 func quoted(text string) string { return rdf.String(text).String() }
@@ -183,7 +188,7 @@ func (g textGenerator) pattern(depth int) (pattern string) {
 		case roll == 0:
 			pattern += g.of("^", "$", ".", ".*", `\b`)
 		case roll == 1:
-			pattern += g.of("[ab]", "[sß]", "[σο]", "[^a]", "[水川]", "[0-2]{2}", "[İi]")
+			pattern += g.of("[ab]", "[sß]", "[σο]", "[^a]", "[水川]", "[0-2]{2}", "[İi]", "(ab|)", "(^|a)", "($|b)", `\p{Lu}`, "[a-z-[b]]")
 		case roll == 2 && depth > 0:
 			pattern += "(" + g.pattern(depth-1) + "|" + g.pattern(depth-1) + ")"
 		case roll == 3 && depth > 0:

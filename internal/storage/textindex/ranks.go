@@ -11,6 +11,7 @@ import (
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/base/wire"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/rdf"
 )
 
 // A term's rank is its place, from 0, among the terms of its segment in the order of their texts. Equal texts are in the
@@ -164,13 +165,19 @@ func (s *Segment) TermAt(rank int) (dictionary.ID, error) {
 	return s.First + dictionary.ID(page[rank%numbersInPage]), nil
 }
 
-// search returns the first rank whose text is at least some text, or s.Len.
-func (s *Segment) search(least string) (rank int, err error) {
+// Search returns the first rank whose term has reached some point in their order, or s.Len. It decodes the terms itself,
+// since a segment may have later ones than its reader's dictionary.
+func (s *Segment) Search(hasReached func(rdf.Term) bool) (rank int, err error) {
 	rank = sort.Search(s.Len, func(rank int) bool {
 		id, rankErr := s.TermAt(rank)
 		t, termErr := s.dict.Term(id)
 		err = cmp.Or(err, rankErr, termErr)
-		return t.Value() >= least
+		return hasReached(t)
 	})
 	return rank, err
+}
+
+// search returns the first rank whose text is at least some text, or s.Len.
+func (s *Segment) search(least string) (int, error) {
+	return s.Search(func(t rdf.Term) bool { return t.Value() >= least })
 }
