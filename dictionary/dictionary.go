@@ -147,23 +147,24 @@ func (d *Dictionary) Len() (n int64) {
 	return n
 }
 
-// Extends reports whether d has all terms of other, under the same IDs. The terms that a transaction has staged
+// Extends reports whether d has all terms of other, under the same IDs. The terms that a Writer has staged
 // may never be committed, so only its own later versions extend them.
 func (d *Dictionary) Extends(other *Dictionary) bool {
-	committed := func(d *Dictionary) int64 {
-		if d.staged != nil {
-			return d.staged.before.Len()
-		}
-		return d.Len()
-	}
-	switch {
-	case d.shared != other.shared:
+	if !d.SameStore(other) {
 		return false
-	case d.staged == other.staged:
-		return d.Len() >= other.Len()
 	}
-	return other.Len() == committed(other) && other.Len() <= committed(d)
+	// One Writer may build on the view of another, as the rules of a query do in a transaction.
+	for other.staged != nil && other.Len() == other.staged.before.Len() {
+		other = other.staged.before
+	}
+	for d.staged != other.staged && d.staged != nil {
+		d = d.staged.before
+	}
+	return d.staged == other.staged && d.Len() >= other.Len()
 }
+
+// SameStore reports whether d and other are versions of the dictionary of one open store.
+func (d *Dictionary) SameStore(other *Dictionary) bool { return d.shared == other.shared }
 
 // Has reports whether id is a stored term of d.
 func (d *Dictionary) Has(id ID) bool {

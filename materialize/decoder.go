@@ -91,7 +91,7 @@ func (d *Decoder) Term(x dictionary.ID) rdf.Term {
 	if err != nil {
 		d.Fail(err)
 	} else if x.Tag() == dictionary.TagBlank {
-		return rdf.Blank(labels.Join(m.stores[space], t.Value(), len(m.stores)))
+		return rdf.Blank(labels.Join(m.stores[space], t.Value(), m.storeCount))
 	}
 	return t
 }

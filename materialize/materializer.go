@@ -46,6 +46,8 @@ type Materializer struct {
 	stores []int // the position of each space's store in the dataset, which labels its blank nodes
 	texts  textIndexes
 
+	storeCount int // less than that of the spaces if a store has several
+
 	// Most queries have one store, for which these spare allocations.
 	oneSpace [1]*dictionary.Dictionary
 	oneStore [1]int
@@ -65,7 +67,7 @@ type Materializer struct {
 }
 
 // New returns the materializer of a query over the stores with these dictionaries. Versions of one dictionary
-// share a space.
+// share a space, unless each has terms that the other lacks, as two derivations by rules may.
 func New(b *budget.Budget, dictionaries ...*dictionary.Dictionary) *Materializer {
 	m := &Materializer{freshSeed: rand.Uint64() >> 8, account: b.Open()}
 	m.spaces, m.stores = m.oneSpace[:0], m.oneStore[:0]
@@ -73,11 +75,20 @@ func New(b *budget.Budget, dictionaries ...*dictionary.Dictionary) *Materializer
 		if s := slices.IndexFunc(m.spaces, d.Extends); s >= 0 {
 			m.spaces[s] = d
 		} else if m.Space(d) < 0 {
-			m.stores = append(m.stores, len(m.spaces))
-			m.spaces = append(m.spaces, d)
+			m.addSpace(d)
 		}
 	}
 	return m
+}
+
+func (m *Materializer) addSpace(d *dictionary.Dictionary) {
+	if sibling := slices.IndexFunc(m.spaces, d.SameStore); sibling >= 0 {
+		m.stores = append(m.stores, m.stores[sibling])
+	} else {
+		m.stores = append(m.stores, m.storeCount)
+		m.storeCount++
+	}
+	m.spaces = append(m.spaces, d)
 }
 
 // Prefer makes a space the first, so that its IDs are global and never need translating. The spaces are numbered
@@ -172,7 +183,7 @@ func (m *Materializer) Budget() *budget.Budget { return m.account.Budget }
 // lookup returns the global ID of t if one of the first n spaces has it.
 func (m *Materializer) lookup(t rdf.Term, n int) (id, error) {
 	if t.Kind() == rdf.KindBlank {
-		return m.lookupBlank(t.Value())
+		return m.lookupBlank(t.Value(), n)
 	}
 	for s, d := range m.spaces[:n] {
 		if x, err := d.Lookup(t); x != dictionary.Unbound || err != nil {
@@ -182,23 +193,23 @@ func (m *Materializer) lookup(t rdf.Term, n int) (id, error) {
 	return dictionary.Unbound, nil
 }
 
-// lookupBlank undoes the labelling of [Decoder.Term], under which blank nodes of different stores never match.
-func (m *Materializer) lookupBlank(label string) (id, error) {
+// lookupBlank is lookup for a label that [Decoder.Term] gives, under which blank nodes of different stores never match.
+func (m *Materializer) lookupBlank(label string, n int) (id, error) {
 	if rest, ok := strings.CutPrefix(label, m.freshPrefix()); ok {
-		if n, err := strconv.ParseUint(rest, 10, numberBits); err == nil {
-			return inSpace(dictionary.TagBlank.ID(n), freshSpace), nil
+		if number, err := strconv.ParseUint(rest, 10, numberBits); err == nil {
+			return inSpace(dictionary.TagBlank.ID(number), freshSpace), nil
 		}
 	}
-	store, label := labels.Split(label, len(m.stores))
-	home := slices.Index(m.stores, store)
-	if home < 0 {
-		return dictionary.Unbound, nil
+	store, label := labels.Split(label, m.storeCount)
+	for s, d := range m.spaces[:n] {
+		if m.stores[s] != store {
+			continue
+		}
+		if x, err := d.Lookup(rdf.Blank(label)); x != dictionary.Unbound || err != nil {
+			return inSpace(x, s), err
+		}
 	}
-	x, err := m.spaces[home].Lookup(rdf.Blank(label))
-	if x == dictionary.Unbound {
-		return x, err
-	}
-	return inSpace(x, home), nil
+	return dictionary.Unbound, nil
 }
 
 // freshPrefix is random so that an update can store the query's blank nodes under their labels.

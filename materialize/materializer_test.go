@@ -207,3 +207,19 @@ func TestCheckLimitsTheNumberOfStores(t *testing.T) {
 		require.Equal(t, term, m.Decoder().Term(intern(t, m, term)))
 	}
 }
+
+func TestWritersThatBuildOnEachOtherShareASpace(t *testing.T) {
+	s := newStore(t, iri("old"))
+	staged := func(on *dictionary.Dictionary, name string) *dictionary.Dictionary {
+		w := on.NewWriter()
+		_, err := w.Intern(iri(name))
+		require.NoError(t, err)
+		return w.View()
+	}
+	transaction := staged(s.latest, "staged")
+	derived := staged(transaction, "derived")
+	require.Zero(t, over(derived, s.latest, transaction).Space(transaction))
+
+	s.add(t, iri("committed")) // under the ID of the staged term
+	require.Equal(t, 1, over(derived, s.latest).Space(s.latest))
+}

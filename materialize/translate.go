@@ -1,6 +1,10 @@
 package materialize
 
-import "github.com/sluicedb/sluice/dictionary"
+import (
+	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/query/labels"
+	"github.com/sluicedb/sluice/rdf"
+)
 
 // translation asks for a term's ID in a space, or for its global ID if that is globalSpace.
 type translation struct {
@@ -21,7 +25,10 @@ func Readable(local dictionary.ID, space int) dictionary.ID {
 // Global returns the global ID of an ID of a space.
 func (d *Decoder) Global(local dictionary.ID, space int) dictionary.ID {
 	x := Readable(local, space)
-	if space == 0 || !x.IsStored() || x.Tag() == dictionary.TagBlank {
+	if space == 0 || !x.IsStored() {
+		return x
+	}
+	if x.Tag() == dictionary.TagBlank && d.m.storeCount == len(d.m.spaces) { // no other space can have it
 		return x
 	}
 	return d.translate(translation{x, globalSpace})
@@ -34,7 +41,9 @@ func (d *Decoder) Local(global dictionary.ID, space int) dictionary.ID {
 		return global
 	case home == space:
 		return inSpace(global, 0)
-	case home > space || global.Tag() == dictionary.TagBlank: // a term's home is the first space that has it
+	case home > space: // a term's home is the first space that has it
+		return dictionary.Unbound
+	case global.Tag() == dictionary.TagBlank && d.m.stores[home] != d.m.stores[space]:
 		return dictionary.Unbound
 	}
 	return d.translate(translation{global, space})
@@ -61,7 +70,7 @@ func (d *Decoder) translate(key translation) id {
 	if key.from.Tag() == dictionary.TagTriple {
 		x = d.translateTripleTerm(key)
 	} else if t := d.Term(key.from); key.to != globalSpace {
-		x, err = m.spaces[key.to].Lookup(t)
+		x, err = m.spaces[key.to].Lookup(m.asStored(t))
 	} else if x, err = m.lookup(t, spaceOf(key.from)); x == dictionary.Unbound {
 		x = key.from
 	}
@@ -82,4 +91,13 @@ func (d *Decoder) translate(key translation) id {
 		d.Fail(m.grow(48, "the terms that the query's stores share"))
 	}
 	return x
+}
+
+// asStored returns a term of the query, which is no triple term, as its own store spells it.
+func (m *Materializer) asStored(t rdf.Term) rdf.Term {
+	if t.Kind() != rdf.KindBlank {
+		return t
+	}
+	_, label := labels.Split(t.Value(), m.storeCount)
+	return rdf.Blank(label)
 }
