@@ -69,7 +69,7 @@ func (o *queryOptions) advise(d dataset, tree any, text *parsedText) error {
 		}
 	}
 	if o.warn != nil {
-		for _, w := range review(tree, &o.Request, &reviewed{text: text, dataset: d}) {
+		for _, w := range review(tree, &o.Request, &reviewed{text: text, dataset: d, request: &o.Request}) {
 			o.warn(w)
 		}
 	}

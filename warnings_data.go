@@ -10,9 +10,12 @@ import (
 
 // reviewed implements advice.Data, for a query that is about to run on a dataset, or one that has its stores already.
 type reviewed struct {
-	text    *parsedText
+	text *parsedText
+	read []plan.Source // with all that has been derived for the query
+
+	// These are set instead of read before the query runs, when nothing has been derived for it yet.
 	dataset dataset
-	read    []plan.Source
+	request *plan.Request
 }
 
 // stores returns the sources, which must be released, unless one of them cannot be looked at. That is so for a caller's
@@ -42,6 +45,9 @@ func (r *reviewed) IsPrefix(name string) bool { return r.text.hasPrefix(name) }
 func (r *reviewed) Knows(iri string) (known, certain bool) {
 	sources, ok := r.stores()
 	defer engine.Release(sources)
+	if r.request != nil && r.request.Rules != nil { // they may bring any term
+		ok = false
+	}
 	term := rdf.IRI(iri)
 	for _, source := range sources {
 		id, err := source.Snapshot.Dictionary().Lookup(term)
@@ -57,7 +63,7 @@ func (r *reviewed) OnlyNamedGraphs() bool {
 	sources, _ := r.stores()
 	defer engine.Release(sources)
 	for _, source := range sources {
-		if n, err := rowsIn(source, index.SPO); source.Mount.IsZero() && (n > 0 || err != nil) {
+		if n, err := rowsIn(source, index.SPO); source.Mount.IsZero() && (n > 0 || err != nil || r.willSeeNamedGraphs(source)) {
 			return false
 		}
 	}
@@ -72,6 +78,12 @@ func (r *reviewed) OnlyNamedGraphs() bool {
 		}
 	}
 	return false
+}
+
+// willSeeNamedGraphs reports whether the default graph of a source is yet to become a closure that covers named graphs.
+func (r *reviewed) willSeeNamedGraphs(source plan.Source) bool {
+	setup := source.Snapshot.Reasoning()
+	return r.request != nil && !r.request.AssertedOnly && !source.AssertedOnly && setup.On() && setup.Scope.HasNamed()
 }
 
 func rowsIn(source plan.Source, o index.Order) (int64, error) {
