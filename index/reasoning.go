@@ -117,6 +117,9 @@ func (s *Store) Reason(ctx context.Context, setup closure.Setup, progress func(f
 		c, err = w.reason(ctx, &reasoning{Setup: setup}, progress)
 		return err
 	}, s.rewriting, s.writing)
+	if err == nil {
+		s.keepTextIndexed(ctx, c) // rules may have made many terms
+	}
 	return c, err
 }
 
