@@ -74,7 +74,8 @@ func withOwnRules(ctx context.Context, sources []plan.Source, request *plan.Requ
 		return s.Share == plan.AllGraphs && (s.Mount.IsZero() || setup.Scope.Has(s.Mount.Value()))
 	}
 	i := slices.IndexFunc(sources, mayHaveSome)
-	if i < 0 || slices.ContainsFunc(sources[i+1:], mayHaveSome) || sources[i].IsExternal() || !sources[i].Mount.IsZero() {
+	needsCopy := i < 0 || slices.ContainsFunc(sources[i+1:], mayHaveSome) || sources[i].IsExternal() || !sources[i].Mount.IsZero()
+	if needsCopy {
 		if sources, err = copied(ctx, sources, request); err != nil {
 			return sources, err
 		}
@@ -89,8 +90,8 @@ func withOwnRules(ctx context.Context, sources []plan.Source, request *plan.Requ
 			sources = slices.Delete(sources, j, j+1)
 		}
 	}
-	if covers != nil && request.Graphs != nil && covers.IsWithin(request.Graphs.Default) {
-		// The request reads the store's closure, which is the default graph of this source.
+	if request.Graphs != nil && (needsCopy || covers != nil && covers.IsWithin(request.Graphs.Default)) {
+		// The default graph of this source is a closure of graphs that the request has chosen, or a copy of them.
 		scope := setup.Scope
 		setup.Scope.Default = true
 		sources, err = withClosure(ctx, sources, i, setup)
@@ -104,6 +105,7 @@ func withOwnRules(ctx context.Context, sources []plan.Source, request *plan.Requ
 const copiedAtOnce = 1 << 16
 
 // copied returns a store in memory with all quads of some sources, followed by those of them that SERVICE can name.
+// If the request chooses its default graph, that is the default graph of the copy.
 func copied(ctx context.Context, sources []plan.Source, request *plan.Request) ([]plan.Source, error) {
 	settings := tuning.DefaultStore()
 	settings.Reasoner, settings.Workers, settings.FoldChanges = Run, request.Settings.Workers, 1<<30
@@ -136,6 +138,7 @@ func copyQuads(ctx context.Context, sources []plan.Source, request *plan.Request
 	}
 	q := &engine.Query{Held: sources}
 	q.Op, q.Columns, q.Sources, q.Settings = engine.AllQuads.Op, []string{"s", "p", "o", "g"}, sources, request.Settings
+	q.Graphs, q.AllNamed = request.Graphs, true
 	ctx = q.Begin(ctx)
 	defer q.End()
 	var quads []rdf.Quad

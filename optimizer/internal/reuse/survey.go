@@ -165,6 +165,11 @@ func (s *survey) inGraph(op *algebra.Graph) {
 		s.unfit = true
 		return
 	}
+	// A closure that stands for a named graph is read as the default graph, which it is not in another store or state.
+	if s.dataset.IsClosure(name) {
+		s.unfit = true
+		return
+	}
 	s.graph, _ = s.dataset.Named(name)
 	s.op(op.Input)
 	s.graph, s.hasGraphs = outer, true

@@ -29,11 +29,10 @@ func (d *Dataset) addReasoning(store plan.Source, r *plan.Request, triples, quad
 		d.defaults = append(d.defaults, triples)
 	}
 
-	named := []*part{quads}
-	if sole := covers.Sole(); sole != "" && d.rowsIn(quads, covers.Graphs) > 0 {
-		whole := *triples
-		whole.mount, whole.isClosure = d.intern(covers.Graphs)[0], true
-		named = append(named, &whole)
+	named := d.appendClosure([]*part{quads}, store, quads)
+	// The rules of a query derive over the closure of the store, which still stands for its own graph.
+	if below := store.Derived; below != nil && below.Of.Covers != nil && below.Of.Covers.Sole() != covers.Sole() {
+		named = d.appendClosure(named, below.Of, quads)
 	}
 	for _, p := range named {
 		if r.Graphs != nil && !r.AllNamed {
@@ -42,6 +41,20 @@ func (d *Dataset) addReasoning(store plan.Source, r *plan.Request, triples, quad
 			d.named = append(d.named, p)
 		}
 	}
+}
+
+// appendClosure appends the closure of a source as a named graph, if it covers just one, and that exists among the quads.
+func (d *Dataset) appendClosure(named []*part, of plan.Source, quads *part) []*part {
+	if of.Covers.Sole() == "" || d.rowsIn(quads, of.Covers.Graphs) == 0 {
+		return named
+	}
+	name := d.intern(of.Covers.Graphs)[0]
+	return append(named, &part{snapshot: of.Snapshot, space: quads.space, store: quads.store, mount: name, isClosure: true})
+}
+
+// IsClosure reports whether a store's closure is read as the graph with a name.
+func (d *Dataset) IsClosure(name plan.ID) bool {
+	return slices.ContainsFunc(d.named, func(p *part) bool { return p.isClosure && p.mount == name })
 }
 
 // rowsIn counts the quads of some of a store's named graphs.
