@@ -84,6 +84,9 @@ func (m *reasoner) open() {
 	m.note("open with %d rows a block, folds at %d, undoing %d, %d bytes", rows, fold, undo, memory)
 	options := []sluice.Option{sluice.NoSync(), testkit.TunedStore(func(s *tuning.Store) {
 		s.BlockRows, s.FoldChanges, s.UndoChanges, s.LoadBytes = rows, fold, undo, memory
+		if rows == 4 {
+			s.PageBlocks = 1 // which makes the orders large
+		}
 	})}
 	var err error
 	if m.dir == "" {
