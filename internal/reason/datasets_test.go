@@ -116,6 +116,16 @@ func TestRulesOfOneQueryBuildOnTheChosenGraphsOfMergedStores(t *testing.T) {
 	assert.Equal(t, "g1", names(rows(t, merged, "SELECT ?x FROM :h FROM NAMED :g { GRAPH ?g { ?x a :Cat } }", tame)))
 }
 
+func TestRulesOfOneQueryKeepThePrefixesAndLabelsOfMergedStores(t *testing.T) {
+	first, second := testkit.Holding(t, "_:a :age 1 ."), testkit.Holding(t, "_:a :age 2 .")
+	require.NoError(t, first.SetPrefixes(t.Context(), map[string]string{"both": "urn:first:"}))
+	require.NoError(t, second.SetPrefixes(t.Context(), map[string]string{"both": "urn:second:", "own": "urn:own:"}))
+	merged, ages := sluice.Merge(first, second), "SELECT * { ?x :age ?n }"
+	plain, derived := testkit.Ask(t, merged, ages), testkit.Ask(t, merged, ages, sluice.WithRules(sluice.RDFS()))
+	assert.Equal(t, plain.Prefixes(), derived.Prefixes())
+	assert.ElementsMatch(t, testkit.Rows(t, plain), testkit.Rows(t, derived))
+}
+
 func TestTripleTermsInRules(t *testing.T) {
 	bothWays(t, func(t *testing.T, blocks sluice.Option) {
 		db := reasoning(t, own(t, `CONSTRUCT { ?s ?p ?o } WHERE { :ann :says <<( ?s ?p ?o )>> }

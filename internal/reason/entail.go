@@ -116,6 +116,9 @@ func copied(ctx context.Context, sources []plan.Source, request *plan.Request) (
 	if err := copyQuads(ctx, sources, request, store); err != nil {
 		return sources, err
 	}
+	if err := copyPrefixes(ctx, sources, store); err != nil {
+		return sources, err
+	}
 	all, err := store.Snapshot()
 	if err != nil {
 		return sources, err
@@ -130,6 +133,17 @@ func copied(ctx context.Context, sources []plan.Source, request *plan.Request) (
 		kept = append(kept, source)
 	}
 	return kept, nil
+}
+
+// copyPrefixes gives a store the prefixes of some sources. Of two with one name, that of the earlier source counts.
+func copyPrefixes(ctx context.Context, sources []plan.Source, to *index.Store) error {
+	_, err := to.Transact(ctx, func(_ context.Context, tx *index.Tx) error {
+		for _, source := range slices.Backward(sources) {
+			_ = tx.SetPrefixes(source.Snapshot.Prefixes()) // they only shorten results, so too many are no reason to fail
+		}
+		return nil
+	})
+	return err
 }
 
 func copyQuads(ctx context.Context, sources []plan.Source, request *plan.Request, to *index.Store) error {
