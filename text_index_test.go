@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -12,6 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/oracle/querygen"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/storage/kv/disk"
 	"github.com/sluicedb/sluice/internal/testkit"
@@ -112,6 +115,46 @@ func TestRankWalkGivesUpWhereItsRowsAreLast(t *testing.T) {
 	require.NoError(t, err)
 	require.Contains(t, plan.String(), "RankWalk")
 	require.Equal(t, testkit.Rows(t, testkit.Ask(t, db, query, withoutTextIndex)), testkit.Rows(t, testkit.Ask(t, db, query)))
+}
+
+func TestRankWalkDoesNotFailOnTheTextOfOtherPatterns(t *testing.T) {
+	db := testkit.InMemory(t)
+	testkit.Change(t, db, []rdf.Quad{testkit.Fact("other", "note", rdf.String(strings.Repeat("A", 60)))}, nil)
+	indexedWeirs(t, db, 20_000)
+	const costly = `FILTER(!REGEX(?n, "(A*)*(A*)*\\1\\2[bc]x*$")) } ORDER BY ?n LIMIT 1`
+	require.Equal(t, []string{`?n="Weir 00000 Lock"`}, testkit.Rows(t, testkit.Ask(t, db, "SELECT ?n { ?g :name ?n "+costly)))
+	_, err := testkit.Ask(t, db, "SELECT ?n { ?g ?p ?n "+costly).Collect()
+	require.ErrorIs(t, err, sluice.ErrLimit)
+}
+
+func TestTextIndexChangesNoAnswerUnderRules(t *testing.T) {
+	rules, err := sluice.ParseRules("labels", "PREFIX : <"+querygen.Namespace+`>
+		CONSTRUCT { ?s :label ?computed } { ?s :name ?n BIND(CONCAT(UCASE(?n), "ab") AS ?computed) }
+		CONSTRUCT { ?t :any ?n } { ?s :link ?t ; :name ?n }`)
+	require.NoError(t, err)
+	testkit.EachSeed(t, 4, func(t *testing.T, r *rand.Rand) {
+		db := indexed(t, testkit.InMemory(t, testkit.BlockRows(32), testkit.TextSegments(testkit.Pick(r, 1, 20), 1<<12)))
+		testkit.Load(t, db, querygen.TextData(r))
+		options := []sluice.QueryOption{sluice.WithRules(rules)}
+		if r.IntN(2) == 0 {
+			_, err := db.Reason(t.Context(), rules, sluice.OverUnion())
+			require.NoError(t, err)
+			testkit.Change(t, db, querygen.TextData(r)[:20], nil)
+			options = nil
+		}
+		for range 40 {
+			query := querygen.TextQuery(r)
+			ask := func(option sluice.QueryOption) any {
+				results, err := db.Query(t.Context(), query, append(options, option)...)
+				require.NoError(t, err, query)
+				if strings.Contains(query, "ORDER BY") && !strings.Contains(query, "LATERAL") {
+					return testkit.Rows(t, results)
+				}
+				return testkit.Counted(testkit.Rows(t, results))
+			}
+			require.Equal(t, ask(withoutTextIndex), ask(eagerly), query)
+		}
+	})
 }
 
 func TestTextIndexIsBuiltKeptAndDropped(t *testing.T) {

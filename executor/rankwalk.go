@@ -9,6 +9,7 @@ import (
 
 	"github.com/sluicedb/sluice/executor/internal/batch"
 	"github.com/sluicedb/sluice/internal/base/budget"
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/textindex"
@@ -20,7 +21,8 @@ func (x *Execution) rankWalk(ctx context.Context, n *plan.Node, op *plan.RankWal
 	defer r.account.Hold(0)
 	r.keysLeft, r.giveUp = op.MaxKeys, errors.New("walking by rank does not pay")
 	err := r.walk(ctx)
-	if errors.Is(err, r.giveUp) {
+	// The keys include terms that the pattern lacks, and an expression may pass a limit on just those.
+	if errors.Is(err, r.giveUp) || errors.Is(err, fault.ErrLimit) {
 		r.rows = nil
 		r.account.Hold(0)
 		return x.chain(ctx, op.All, nil, open)
