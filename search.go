@@ -6,6 +6,7 @@ import (
 
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 	"github.com/sluicedb/sluice/internal/query/textquery"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
@@ -25,15 +26,31 @@ type SearchOptions struct {
 	Prefix bool
 }
 
+func (o *SearchOptions) check() error {
+	for _, property := range o.Properties {
+		if err := iri.Check(property); err != nil {
+			return fault.Invalid("a property of the search: %v", err)
+		}
+	}
+	if !textquery.IsLanguage(o.Language) {
+		return fault.Invalid(`the language of a search is %.200q, and must be a tag such as "en", a start such as "en*", or "none"`, o.Language)
+	}
+	if o.Limit < 0 {
+		return fault.Invalid("the limit of a search is %d, and cannot be negative", o.Limit)
+	}
+	return nil
+}
+
 // Search finds the triples of the default graph whose object is a string with some words, the best first. The words are
 // plain text: quotes, operators and wildcards mean nothing in them, so they can come straight from a user. Case and
-// accents are ignored. Every store of the dataset needs a text index, which [DB.IndexText] makes.
+// accents are ignored, and more than 1,024 words are [ErrInvalid]. Every store of the dataset needs a text index, which
+// [DB.IndexText] makes.
 //
 // The results have the variables subject, score, literal, graph and property. The score is BM25, as an xsd:float. The graph
 // is bound for a hit in a named graph, which is searched under [UnionDefaultGraph] or [Graphs]. Any error is that of the results.
 func (d dataset) Search(ctx context.Context, words string, search SearchOptions, options ...QueryOption) *Results {
-	if search.Limit < 0 {
-		return failed(fault.Invalid("the limit of a search is %d, and cannot be negative", search.Limit))
+	if err := search.check(); err != nil {
+		return failed(err)
 	}
 	pattern := textquery.Pattern{Outputs: searchOutputs}
 	for _, property := range search.Properties {

@@ -50,6 +50,7 @@ func TestTheFormsOfTextQuery(t *testing.T) {
 		`?s text:query ("apple" 0)`:                                ``,
 		`?s text:query ("apple" -1)`:                               `?s=:juice | ?s=:pie | ?s=:tart`,
 		`?s text:query ("cider" 99999999999999999999)`:             ``,
+		`?s text:query ("top" -99999999999999999999)`:              `?s=:tart`,
 		`(?s) text:query (:note "apple*")`:                         `?s=:tart`,
 		`?s text:query (:label :note "pie")`:                       `?s=:pie | ?s=:pie`,
 		`?s text:query (:unknown "pie")`:                           ``,
@@ -123,6 +124,7 @@ func TestABadSearchSaysWhy(t *testing.T) {
 		`?s text:query ("a" 1.5)`:                         `is neither a limit`,
 		`?s text:query ("a" "b")`:                         `"b" is neither a limit`,
 		`?s text:query ("a" "lang:e n")`:                  `with a valid value`,
+		`?s text:query ("a" "graph:<urn:x:old>")`:         `with a valid value`,
 		`?s text:query ("a" 1 2)`:                         `a second limit`,
 		`?s text:query ?q`:                                `an argument of text:query is ?q`,
 		`?s text:query (("a"))`:                           `cannot hold other lists`,
@@ -147,6 +149,8 @@ func TestASearchWithoutAnIndexSaysHowToMakeOne(t *testing.T) {
 	assert.ErrorContains(t, search(sluice.Merge(with, without)), "store 2 of the dataset has none")
 	assert.ErrorContains(t, search(sluice.Merge(with, sluice.External(with))), "an external dataset cannot have")
 	require.NoError(t, search(sluice.Merge(with, sluice.Mount("urn:x:live", sluice.External(without)))))
+	_, err := sluice.Merge(with, indexed(t, without)).Search(t.Context(), "apple", sluice.SearchOptions{}, sluice.WithRules(sluice.RDFS())).Collect()
+	assert.ErrorContains(t, err, "a copy, which cannot be searched")
 	require.NoError(t, with.DropTextIndex(t.Context()))
 	assert.ErrorIs(t, search(with), sluice.ErrInvalid)
 }
@@ -182,7 +186,13 @@ func TestSearchTakesPlainWords(t *testing.T) {
 	assert.Equal(t, "Roggenbrot", found("rye roggenbrot", sluice.SearchOptions{AnyWord: true, Language: "de"}))
 	assert.Equal(t, "pie", found("pie", sluice.SearchOptions{Properties: []string{"urn:x:words"}}))
 	assert.Equal(t, "Apple cider:new | Apple cider:old", found("cider", sluice.SearchOptions{Limit: 2}, sluice.UnionDefaultGraph()))
-	assert.ErrorIs(t, db.Search(t.Context(), "a", sluice.SearchOptions{Limit: -1}).Err(), sluice.ErrInvalid)
+	for cause, bad := range map[string]sluice.SearchOptions{
+		"cannot be negative": {Limit: -1}, "is not absolute": {Properties: []string{"label"}}, "must be a tag": {Language: "en_GB"},
+	} {
+		err := db.Search(t.Context(), "a", bad).Err()
+		assert.ErrorIs(t, err, sluice.ErrInvalid)
+		assert.ErrorContains(t, err, cause)
+	}
 
 	joined := db.ExecutePattern(t.Context(), db.Search(t.Context(), "apple", sluice.SearchOptions{}), testkit.PatternsOf("?subject :cost ?cost")[0])
 	assert.Len(t, testkit.Rows(t, joined), 1)

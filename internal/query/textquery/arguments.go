@@ -1,12 +1,14 @@
 package textquery
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/formats/iri"
 	"github.com/sluicedb/sluice/internal/values/words"
 	"github.com/sluicedb/sluice/rdf"
 )
@@ -74,8 +76,8 @@ func (s *Search) setOption(argument rdf.Term) (name string, ok bool) {
 	if argument.Kind() != rdf.KindLiteral {
 		return "", false
 	}
-	// As in Jena, a negative limit is none. A number that is too large comes back as the largest.
-	if limit, err := strconv.ParseInt(argument.Value(), 10, 64); err == nil || limit == math.MaxInt64 {
+	// As in Jena, a negative limit is none. A number that is out of range comes back as the nearest one in range.
+	if limit, err := strconv.ParseInt(argument.Value(), 10, 64); err == nil || errors.Is(err, strconv.ErrRange) {
 		s.Limit = int(min(max(limit, NoLimit), math.MaxInt32))
 		return "limit", true
 	}
@@ -85,9 +87,9 @@ func (s *Search) setOption(argument rdf.Term) (name string, ok bool) {
 		if s.Language == "" { // the tag of the search string comes first, as in Jena
 			s.Language = words.Pattern(strings.ToLower(value))
 		}
-		ok = ok && !strings.ContainsFunc(strings.TrimSuffix(value, "*"), func(r rune) bool { return !strings.ContainsRune(inLanguage, r) })
+		ok = ok && IsLanguage(value)
 	case "graph":
-		s.Graph, ok = rdf.IRI(value), value != ""
+		s.Graph, ok = rdf.IRI(value), iri.Check(value) == nil
 	case "highlight":
 		s.Highlight, ok = readHighlight(value)
 	default:
@@ -96,4 +98,8 @@ func (s *Search) setOption(argument rdf.Term) (name string, ok bool) {
 	return name, ok
 }
 
-const inLanguage = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"
+// IsLanguage reports whether a text can follow "lang:". It has only the characters of a tag, and perhaps a * at its end.
+func IsLanguage(text string) bool {
+	const inTags = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-"
+	return strings.Trim(strings.TrimSuffix(text, "*"), inTags) == ""
+}

@@ -1,6 +1,6 @@
 // Package textquery reads a ranked search as a query writes it: the pattern text:query, and the search string in it.
 //
-// It imports rdf and words, and reads no store.
+// It imports algebra, rdf, iri and words, and reads no store.
 package textquery
 
 import (

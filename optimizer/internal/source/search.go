@@ -94,11 +94,11 @@ func (d *Dataset) documents(store int, properties []plan.ID) (documents ranking.
 }
 
 func (d *Dataset) errNoIndex(store int) error {
-	which := "the store"
+	which, caveat := "the store", ""
 	if d.request.Rules != nil {
-		which = "the store, or a copy that the query's rules make of several,"
+		caveat = "; but a query's own rules read several stores from a copy, which cannot be searched"
 	} else if len(d.request.Sources) > 1 {
 		which = fmt.Sprintf("store %d of the dataset", store+1)
 	}
-	return fault.Invalid(`a search needs a text index, and %s has none: make it with "sluice index --db DIR --text", or in Go with DB.IndexText`, which)
+	return fault.Invalid(`a search needs a text index, and %s has none: make it with "sluice index --db DIR --text", or in Go with DB.IndexText%s`, which, caveat)
 }
