@@ -155,6 +155,18 @@ func TestASearchWithoutAnIndexSaysHowToMakeOne(t *testing.T) {
 	assert.ErrorIs(t, search(with), sluice.ErrInvalid)
 }
 
+func TestASnapshotIsSearchedWithAnIndexOfLaterStrings(t *testing.T) {
+	db := testkit.Holding(t, recipes)
+	before, err := db.Snapshot()
+	require.NoError(t, err)
+	defer before.Close()
+	testkit.Change(t, db, []rdf.Quad{testkit.Fact("crumble", "label", rdf.LangString("Apple", "en"))}, nil)
+	indexed(t, db)
+	for _, arguments := range []string{`"apple" "lang:en"`, `"apple"@en 1`, `"apple -pie" "lang:en*" "highlight:"`} {
+		assert.Equal(t, []string{"?s=:tart"}, testkit.Rows(t, testkit.Ask(t, before, textPrefix+"SELECT ?s { ?s text:query ("+arguments+") }")))
+	}
+}
+
 func TestTheScoreIsBM25(t *testing.T) {
 	db := indexed(t, testkit.Holding(t, `:a :p "x x y" . :b :p "y" . :c :p "z z" . :g { :d :p "z" . :e :p "w" } :f :other "x" . :f :p 7 .`))
 	score, err := sluice.One[rdf.Term](testkit.Ask(t, db, textPrefix+`SELECT ?score { (:a ?score) text:query (:p "x") }`))

@@ -73,12 +73,17 @@ func (f *hitFinder) find(threshold float32) (hits []Hit) {
 	return hits
 }
 
+// inLanguage returns those of some strings that have the language of the search. The index may have found strings that
+// were committed after dict, and so are in none of its triples.
 func (f *hitFinder) inLanguage(all ranking.Scored, dict *dictionary.Dictionary) (kept ranking.Scored) {
 	language := f.search.Language
 	if language == "" {
 		return all
 	}
 	for i, id := range all.IDs {
+		if !dict.Has(id) {
+			continue
+		}
 		matches := language == textquery.NoLanguage
 		if id.Tag() == dictionary.TagLangString {
 			literal, err := dict.Term(id)
