@@ -16,8 +16,8 @@ const (
 	// the cube to close.
 	maxClique = 256
 
-	// Only a rule that computes terms can derive without end. One that has solutions in more than freeRounds is recursive,
-	// and may go on for maxRounds, with as many more solutions as the last two allow.
+	// Only a rule that computes terms can derive without end. If it is recursive it may go on for maxRounds.
+	// After freeRounds it may have freeSolutions, and solutionsForAFact more for each fact that the job began with.
 	freeRounds, maxRounds            = 4, 10_000
 	freeSolutions, solutionsForAFact = 1 << 21, 4
 	// solutionsForATerm is how many solutions a new term counts as, since storing it takes that much longer.
@@ -38,6 +38,7 @@ type limits struct {
 type computer struct {
 	lastRound, rounds int
 	solutions         int64
+	finiteIn          *program // one in which the rule is known not to be recursive, or nil
 }
 
 func limitError(name, format string, args ...any) error {
@@ -70,13 +71,17 @@ func (r *round) checkEndless(by *rule, n int) error {
 	case c.rounds > freeRounds:
 		c.solutions += int64(n)
 	}
-	switch most := freeSolutions + solutionsForAFact*(r.Draft.StartLen()+r.Asserted.Len()); {
+	most := freeSolutions + solutionsForAFact*(r.Draft.StartLen()+r.Asserted.Len())
+	switch {
+	case c.rounds <= maxRounds && c.solutions <= most || c.finiteIn == r.program:
+		return nil
+	case !r.program.isRecursive(by): // it only reads a long recursion of other rules
+		c.finiteIn = r.program
+		return nil
 	case c.rounds > maxRounds:
 		return limitError(by.Name, "seems to derive without end: it still computes new terms after %d rounds", maxRounds)
-	case c.solutions > most:
-		return limitError(by.Name, "seems to derive without end: it still computes ever more from its own results after %d rounds", c.rounds)
 	}
-	return nil
+	return limitError(by.Name, "seems to derive without end: it still computes ever more from its own results after %d rounds", c.rounds)
 }
 
 // intern returns the ID of a term that a rule has computed. One that is not valid RDF gives no fact.

@@ -3,6 +3,7 @@ package reason_test
 import (
 	"context"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -122,7 +123,11 @@ func TestLimitsNameTheRuleAndChangeNothing(t *testing.T) {
 	}{
 		"a chain of equals":  {sluice.OWL2RL(), chain, "eq-trans"},
 		"a key that all use": {sluice.OWL2RL(), ":key a owl:InverseFunctionalProperty . " + testkit.Repeated(5000, `:n%s :key ""`, " . "), "prp-ifp"},
-		"ever more sums":     {own(t, "CONSTRUCT { ?x :n ?m } WHERE { ?x :n ?a, ?b BIND(?a + ?b AS ?m) }"), ":x :n 1", "own.rq"},
+		"sums by way of the ontology": {
+			sluice.RDFS().And(own(t, "CONSTRUCT { ?x :sum ?m } WHERE { ?x :n ?a, ?b BIND(?a + ?b AS ?m) }")),
+			":x :n 1 . :sum rdfs:subPropertyOf :n", "own.rq",
+		},
+		"ever more sums": {own(t, "CONSTRUCT { ?x :n ?m } WHERE { ?x :n ?a, ?b BIND(?a + ?b AS ?m) }"), ":x :n 1", "own.rq"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			requireRefused := func(db *sluice.DB, write func() (sluice.Commit, error)) {
@@ -161,6 +166,17 @@ func TestCountingWithoutEndFails(t *testing.T) {
 	_, err := db.Query(t.Context(), "ASK {}", count(""))
 	require.ErrorIs(t, err, sluice.ErrLimit)
 	require.ErrorContains(t, err, "own.rq")
+}
+
+func TestARuleThatOnlyReadsALongRecursionIsNotEndless(t *testing.T) {
+	const links = 5000
+	var chain strings.Builder
+	for i := range links {
+		fmt.Fprintf(&chain, ":n%d :next :n%d . ", i, i+1)
+	}
+	db := reasoning(t, own(t, `CONSTRUCT { ?y a :Reached } WHERE { ?x a :Reached ; :next ?y }
+		CONSTRUCT { ?x :label ?l } WHERE { ?x a :Reached BIND(STR(?x) AS ?l) }`), chain.String()+":n0 a :Reached")
+	assert.Len(t, rows(t, db, "SELECT * { ?x :label ?l }"), links+1)
 }
 
 func TestACliqueSplitsWhenItsLinkGoes(t *testing.T) {
