@@ -17,7 +17,7 @@ type Commit struct {
 	T              uint64    // its number; they count up from 1, and 0 is the empty store
 	Time           time.Time // later than that of the commit before, even if the clock was set back
 	Added, Removed int64     // quads; asserting one that is present, or retracting an absent one, counts for nothing
-	Bulk           bool      // whether it was a bulk load
+	Bulk           bool      // whether it was a bulk load, or else, if it added nothing, a change of rules
 }
 
 // Tx is a transaction. As a [Dataset] it is the store with the changes staged so far.

@@ -114,9 +114,10 @@ func (r *rebuild) keepOrder(ctx context.Context, o Order, rows blocks.Stream) (d
 		}
 	}
 	var onNew func([]blocks.Row) error
-	if o == closureSPO {
+	switch o {
+	case closureSPO:
 		r.reclassifies = true
-	} else if o == SPO || o == SPOG {
+	case SPO, SPOG:
 		onNew = func(rows []blocks.Row) error {
 			r.noteAdded(rows)
 			return nil

@@ -89,9 +89,12 @@ func printCommits(ctx context.Context, w io.Writer, db *sluice.DB) error {
 			return err
 		}
 		kind := "update"
-		if c.T == 0 {
+		switch {
+		case c.T == 0:
 			kind = "create"
-		} else if c.Bulk {
+		case c.Bulk && c.Added == 0:
+			kind = "rules"
+		case c.Bulk:
 			kind = "load"
 		}
 		if _, err := fmt.Fprintf(w, layout, c.T, c.Time.UTC().Format(exactTime), number(c.Added), number(c.Removed), kind); err != nil {

@@ -32,6 +32,7 @@ func TestReason(t *testing.T) {
 	succeed(t, "update", "--db", "store", "INSERT DATA { :reuss :joins :aare }")
 	assert.Len(t, rows(t, "--db", "store", "SELECT * { ?a :reaches :northSea }"), 3)
 	assert.NotContains(t, succeed(t, "log", "--db", "store", "--since", "2"), "reaches")
+	assert.Regexp(t, `(?m)^ +3 .* 0 +0  rules$`, succeed(t, "log", "--db", "store"))
 
 	assert.Contains(t, succeed(t, "reason", "--db", "store", "--off"), "Dropped the rules and")
 	assert.Empty(t, rows(t, "--db", "store", allRivers))
