@@ -22,6 +22,7 @@ type inputs struct {
 	asOf                 moment
 	cache                size
 	from                 sources // of data
+	searched             bool    // whether data needs a text index
 }
 
 func (in *inputs) addFlags(cmd *cobra.Command) {
@@ -109,7 +110,7 @@ func (in *inputs) with(cmd *cobra.Command, work func(sluice.Dataset) error) (err
 	if err != nil {
 		return err
 	}
-	o := opener{cache: sluice.CacheSize(int64(in.cache))}
+	o := opener{cache: sluice.CacheSize(int64(in.cache)), searched: in.searched}
 	defer func() { err = errors.Join(err, o.close()) }()
 	var datasets []sluice.Dataset
 	for _, p := range parts {
@@ -131,9 +132,10 @@ func (in *inputs) with(cmd *cobra.Command, work func(sluice.Dataset) error) (err
 
 // opener opens the parts of a dataset, and closes them together.
 type opener struct {
-	cache   sluice.Option
-	stores  []openStore
-	closers []io.Closer
+	cache    sluice.Option
+	searched bool // whether files get a text index
+	stores   []openStore
+	closers  []io.Closer
 }
 
 type openStore struct {
@@ -193,6 +195,9 @@ func (o *opener) files(cmd *cobra.Command, from *sources, paths []string) (sluic
 	}
 	o.closers = append(o.closers, db)
 	_, err = db.Load(cmd.Context(), documents...)
+	if err == nil && o.searched {
+		err = db.IndexText(cmd.Context(), nil)
+	}
 	return db, from.advise(err)
 }
 

@@ -22,3 +22,10 @@ func TestIndexTurnsTheTextIndexOnAndOff(t *testing.T) {
 	require.Contains(t, succeed(t, "index", "--db", "store", "--text", "--off"), "Dropped the text index")
 	require.NotContains(t, succeed(t, "stats", "--db", "store"), "text index")
 }
+
+func TestFilesAreIndexedForASearch(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "labels.ttl", `<urn:x:rhine> <urn:x:label> "The Upper Rhine" . <urn:x:aare> <urn:x:label> "Aare" .`)
+	const search = `PREFIX text: <http://jena.apache.org/text#> SELECT ?s { ?s text:query "rhine" }`
+	require.Equal(t, []string{"<urn:x:rhine>"}, rows(t, "--data", "labels.ttl", search))
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -54,6 +55,8 @@ func (q *question) prepare(cmd *cobra.Command, args []string) (algebra.Form, err
 		return 0, q.request.unexpected(data[0])
 	}
 	q.inputs.data = append(q.inputs.data, data...)
+	// A needless index changes no answer, so the end of text:query under any prefix is sign enough.
+	q.inputs.searched = strings.Contains(q.request.text, ":query") || strings.Contains(q.request.text, "text#query")
 	q.inputs.from.encoding, q.inputs.from.base, q.inputs.from.hosts = q.request.encoding, q.request.base, q.request.hosts
 	options := append(q.request.options, sluice.QueryMemory(int64(q.memory)))
 	if q.union {
