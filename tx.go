@@ -8,6 +8,7 @@ import (
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/engine/update"
+	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/rdf"
 )
 
@@ -30,7 +31,14 @@ type Tx struct {
 }
 
 func newTx(ctx context.Context, tx *index.Tx) *Tx {
-	return &Tx{dataset: single(tx.Snapshot), ctx: ctx, tx: tx}
+	staged := func() ([]plan.Source, error) {
+		s, err := tx.Snapshot()
+		if err != nil {
+			return nil, err
+		}
+		return []plan.Source{{Snapshot: s, Staged: true}}, nil
+	}
+	return &Tx{dataset: dataset{staged}, ctx: ctx, tx: tx}
 }
 
 // Transact runs change and then commits what it staged, atomically and durably. If change returns an error

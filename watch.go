@@ -31,6 +31,7 @@ func (db *DB) WatchBGP(ctx context.Context, patterns []rdf.Triple, initial Bindi
 
 // Watch is [DB.Watch] for any other dataset, such as a merge of stores. Their commits have no common order. So the query is run
 // again when any of them touches it, a delta has no commit and may stand for several, and [Since] is refused.
+// A [Tx] cannot be watched, alone or in a merge.
 func (d dataset) Watch(ctx context.Context, text string, options ...QueryOption) (*Watcher, error) {
 	return d.watchText(ctx, nil, text, options)
 }

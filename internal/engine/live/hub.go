@@ -41,7 +41,7 @@ func hubOf(store *index.Store) *hub {
 }
 
 // subscribe has an inbox get each commit that touches some patterns, and that a state taken after this call lacks. dict is any
-// version of the store's dictionary. The inbox must be unsubscribed, also after an error.
+// committed version of the store's dictionary. The inbox must be unsubscribed, also after an error.
 func (h *hub) subscribe(in *inbox, patterns []pattern, dict *dictionary.Dictionary) error {
 	h.mu.Lock()
 	h.subscribers.Add(1)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/engine"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/pipeline"
@@ -66,6 +67,9 @@ func (w *datasetWatcher) subscribe() error {
 	}
 	defer engine.Release(sources)
 	for _, source := range sources {
+		if source.Staged {
+			return fault.Invalid("a transaction cannot be watched, since what it stages is no commit: watch its store")
+		}
 		store := source.Snapshot.Store()
 		if source.IsExternal() || w.inboxes[store] != nil {
 			continue

@@ -342,3 +342,20 @@ func TestWhatCannotBeWatched(t *testing.T) {
 	update(t, db, `INSERT DATA { :new :is :large }`)
 	assert.ErrorIs(t, failure(t, w), sluice.ErrLimit)
 }
+
+func TestATransactionIsRefusedAndMisleadsNoOtherWatcher(t *testing.T) {
+	db, undo := testkit.Holding(t, testkit.Danube), errors.New("undo")
+	var w *sluice.Watcher
+	_, err := db.Transact(t.Context(), func(tx *sluice.Tx) error {
+		require.NoError(t, tx.Assert(testkit.Fact("tisza", "into", testkit.X("danube"))))
+		for _, d := range []sluice.Dataset{tx, sluice.Merge(db, tx), sluice.Mount("urn:x:g", tx), sluice.Asserted(tx)} {
+			_, err := d.Watch(t.Context(), testkit.Prefixes+tributaries)
+			assert.ErrorIs(t, err, sluice.ErrInvalid)
+		}
+		w = watch(t, db, `SELECT * { :morava :into ?river }`)
+		return undo
+	})
+	require.ErrorIs(t, err, undo)
+	update(t, db, `INSERT DATA { :morava :into :danube }`) // which gets the ID that :tisza had
+	assert.Equal(t, []string{"+ ?river=:danube"}, news(t, w))
+}

@@ -48,6 +48,7 @@ type Source struct {
 	Matcher Matcher
 	Names   []string // by which SERVICE finds it
 	Share   Share
+	Staged  bool // whether it is the state of a transaction, whose changes and terms may never be committed
 
 	AssertedOnly bool // whether the facts that its store has derived are hidden
 	// These are set if the default graph of the snapshot is a closure, and then stands for the graphs that it covers too.
