@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"unsafe"
 
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/fault"
@@ -24,6 +25,9 @@ type change struct {
 // mostLoaded is the size up to which a watcher goes through the quads of a load. After a larger one it compares answers.
 const mostLoaded = 1 << 20
 
+// changeBytes is what a changed quad takes in the list of one part.
+const changeBytes = int64(unsafe.Sizeof(blocks.Change{}))
+
 // changeOf returns what a step does to the patterns of the query, which are those of a matcher.
 func (q *Query) changeOf(ctx context.Context, m *matcher, step *index.Step) (c *change, err error) {
 	if err := cmp.Or(q.checkRules(step.Before), q.checkRules(step.After), m.learn(step.After.Dictionary())); err != nil {
@@ -39,11 +43,19 @@ func (q *Query) changeOf(ctx context.Context, m *matcher, step *index.Step) (c *
 		}
 		c.unknown = c.unknown || rulesCommit(step.After) == step.After.Commit().T
 	}
+	room := q.Settings.MemoryBytes / changeBytes
 	note := func(changed blocks.Change) {
+		if c.unknown {
+			return
+		}
 		eachReader(&m.parts, c.coverage, changed.Row, func(part int) {
+			room--
 			c.byPart[part] = append(c.byPart[part], changed)
 			c.adds, c.removes = c.adds || changed.Added, c.removes || !changed.Added
 		})
+		if room < 0 { // comparing the answers needs no list
+			c.byPart, c.unknown = nil, true
+		}
 	}
 	for _, changed := range step.Changes {
 		note(changed)
@@ -53,7 +65,7 @@ func (q *Query) changeOf(ctx context.Context, m *matcher, step *index.Step) (c *
 		if err != nil && !errors.Is(err, fault.ErrPruned) { // after a prune, the two states are still there
 			return nil, err
 		}
-		c.unknown = !known || err != nil
+		c.unknown = c.unknown || !known || err != nil
 	}
 	return c, nil
 }

@@ -77,6 +77,23 @@ func TestTheHubReachesOnlyTheWatchersThatACommitTouches(t *testing.T) {
 	assert.Zero(t, len(h.topics)+len(h.waiting)+len(h.inboxes))
 }
 
+func TestChangesAreListedOnlyWithinTheMemoryOfTheQuery(t *testing.T) {
+	store, add := newStore(t)
+	w := startOn(t, store, `SELECT * { { :a :p ?o } UNION { ?s :p "1" } }`)
+	defer w.end()
+	add("a", "1")
+	for room, wantParts := range map[int64]int{2: 2, 1: 0} {
+		q := *w.query
+		q.Settings.MemoryBytes = room * changeBytes
+		c, err := q.changeOf(t.Context(), w.matcher, w.inbox.steps[0])
+		require.NoError(t, err)
+		assert.Len(t, c.byPart, wantParts)
+		d, err := w.advance(t.Context(), c)
+		require.NoError(t, err)
+		assert.Len(t, d.Added, 2)
+	}
+}
+
 func TestAWatcherWhoseReaderIsSlowLetsGoOfItsStates(t *testing.T) {
 	store, add := newStore(t)
 	w := startOn(t, store, `SELECT ?o { :a :p ?o }`)

@@ -102,9 +102,11 @@ func TestOnlyACommitThatTouchesAQueryRunsIt(t *testing.T) {
 		w, err := db.Watch(ctx, testkit.Prefixes+query, sluice.Since(1))
 		require.NoError(t, err)
 		update(t, db, `INSERT DATA { :sava :km 2 . :unborn :name "other" . GRAPH :alps { :inn :km 3 ; :into :sea } }`)
-		testkit.Load(t, db, testkit.Ring(100))
 		assert.Empty(t, news(t, w), query)
 		assert.EqualValues(t, 1, computations.Load(), query)
+		testkit.Load(t, db, testkit.Ring(100))
+		assert.Empty(t, news(t, w), query)
+		assert.EqualValues(t, 2, computations.Load(), "going through a load is within the limits too: %s", query)
 		update(t, db, "INSERT DATA { "+touching+" }")
 		assert.NotEmpty(t, news(t, w), query)
 	}
@@ -151,6 +153,34 @@ func TestEachCommitOfAGroupHasItsOwnDelta(t *testing.T) {
 		require.EqualValues(t, n+1, d.Commit.T)
 		require.Equal(t, rdf.Int(n+1), d.Added[0].Get("n"))
 		require.Equal(t, rdf.Int(n), d.Removed[0].Get("n"))
+	}
+}
+
+func TestAWatcherThatStartsAmongCommitsMissesNone(t *testing.T) {
+	const writers, each = 4, 50
+	db := testkit.OnDisk(t, t.TempDir(), testkit.FoldAt(30))
+	watchers := make([]*sluice.Watcher, writers*each)
+	var all sync.WaitGroup
+	for writer := range writers {
+		all.Go(func() {
+			for i := writer * each; i < (writer+1)*each; i++ {
+				quads := []rdf.Quad{testkit.Fact(fmt.Sprint("s", i), "n", rdf.Int(1))}
+				if i%20 == 0 {
+					testkit.Load(t, db, quads)
+				} else {
+					testkit.Change(t, db, quads, nil)
+				}
+			}
+		})
+		all.Go(func() {
+			for i := writer * each; i < (writer+1)*each; i++ {
+				watchers[i] = watch(t, db, fmt.Sprintf(`SELECT * { :s%d :n ?n . ?s :n ?n }`, i))
+			}
+		})
+	}
+	all.Wait()
+	for _, w := range watchers {
+		require.Len(t, news(t, w), writers*each)
 	}
 }
 

@@ -252,11 +252,11 @@ func (w *storeWatcher) deal(ctx context.Context, step *index.Step) error {
 		return nil
 	}
 	w.at = commit
-	c, err := w.query.changeOf(ctx, w.matcher, step)
-	if err != nil || !c.unknown && len(c.byPart) == 0 {
-		return err
-	}
 	return w.guard(ctx, func(ctx context.Context) error {
+		c, err := w.query.changeOf(ctx, w.matcher, step) // which may go through all quads of a load
+		if err != nil || !c.unknown && len(c.byPart) == 0 {
+			return err
+		}
 		d, err := w.advance(ctx, c)
 		if err != nil {
 			return fmt.Errorf("commit %d: %w", commit.T, err)
