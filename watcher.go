@@ -39,7 +39,7 @@ func startWatcher(ctx context.Context, store *index.Store, vars []string, start 
 	w := &Watcher{vars: &vars, deltas: make(chan Delta), done: make(chan struct{})}
 	var lives []context.Context
 	if store != nil {
-		lives = append(lives, store.Life())
+		lives = append(lives, store.Following())
 	}
 	ctx, untie := pipeline.Within(ctx, lives...)
 	ctx, w.stop = context.WithCancelCause(ctx)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/pipeline"
@@ -42,7 +43,11 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 		now, err = s.advance(ctx, now)
 	}
 	if err != nil {
-		return Commit{}, fmt.Errorf("%s: %w", s.dir, err)
+		err = fmt.Errorf("%s: %w", s.dir, err)
+		if errors.Is(err, ErrReplaced) || errors.Is(err, fault.ErrVersion) {
+			s.unfollow(err)
+		}
+		return Commit{}, err
 	}
 	if s.commits.behind {
 		s.text.changes.Add(1)
@@ -50,6 +55,10 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 	s.commits.behind = false
 	return now.commit, nil
 }
+
+// Following returns a context that ends when no more commits can come: when the store is closed, or [Store.CatchUp] has
+// found that it never can.
+func (s *Store) Following() context.Context { return s.following }
 
 // checkContinued verifies that some keys are a later state of the store of s, in a format that this release reads.
 func (s *Snapshot) checkContinued(keys kv.Reader) error {

@@ -40,6 +40,9 @@ type Store struct {
 	end  context.CancelCauseFunc
 	once sync.Once
 
+	following context.Context // ends when no more commits can come
+	unfollow  context.CancelCauseFunc
+
 	writing   turn // held by a transaction or a bulk load
 	rewriting turn // held by whatever replaces the base; taken before writing
 	upkeep    upkeep
@@ -163,6 +166,7 @@ func start(dir string, backend kv.Store, isNew bool, settings tuning.Store) (s *
 	s.queued = s.current
 	s.upkeep.inherited.Store(len(s.current.log) > 0)
 	s.life, s.end = context.WithCancelCause(context.Background())
+	s.following, s.unfollow = context.WithCancelCause(s.life)
 	return s, nil
 }
 

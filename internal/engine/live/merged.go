@@ -110,7 +110,7 @@ func (w *datasetWatcher) withPresent(ctx context.Context, work func(context.Cont
 func (w *datasetWatcher) Run(ctx context.Context, send Sender) error {
 	defer w.end()
 	for store := range w.inboxes {
-		within, stop := pipeline.Within(ctx, store.Life())
+		within, stop := pipeline.Within(ctx, store.Following())
 		defer stop()
 		ctx = within
 	}

@@ -258,6 +258,26 @@ func TestAReadOnlyStoreGivesEachCommitWhenItCatchesUp(t *testing.T) {
 	assert.ErrorIs(t, failure(t, w), sluice.ErrPruned)
 }
 
+func TestWatchersOfAReadOnlyStoreLearnOfAVacuum(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, testkit.StoreIn(t, dir).Close())
+	reader := testkit.OnDisk(t, dir, sluice.ReadOnly())
+	merged, err := sluice.Merge(reader, testkit.InMemory(t)).Watch(t.Context(), testkit.Prefixes+tributaries)
+	require.NoError(t, err)
+	watchers := []*sluice.Watcher{watch(t, reader, tributaries, sluice.Since(1)), merged}
+	<-merged.Chan()
+
+	_, err = sluice.Vacuum(t.Context(), dir)
+	require.NoError(t, err)
+	_, err = reader.CatchUp(t.Context())
+	require.ErrorIs(t, err, sluice.ErrReplaced)
+	for _, w := range watchers {
+		assert.ErrorIs(t, failure(t, w), sluice.ErrReplaced)
+	}
+	_, err = reader.Watch(t.Context(), testkit.Prefixes+tributaries)
+	assert.ErrorIs(t, err, sluice.ErrReplaced)
+}
+
 func reasonUpstream(t *testing.T, db *sluice.DB) sluice.Commit {
 	rules, err := sluice.ParseRules("upstream", testkit.Prefixes+`CONSTRUCT { ?a :into ?c } WHERE { ?a :into ?b . ?b :into ?c }`)
 	require.NoError(t, err)
