@@ -12,8 +12,12 @@ import (
 )
 
 func TestRandomTextWithAndWithoutTheIndex(t *testing.T) {
+	queries := 40
+	if testing.Short() {
+		queries = 12
+	}
 	eachDatasetOf(t, 3, querygen.TextData, func(o *oracle, r *rand.Rand) {
-		for range 40 {
+		for range queries {
 			text := querygen.TextQuery(r)
 			q, err := sparql.ParseQuery(text)
 			require.NoError(o.t, err, text)

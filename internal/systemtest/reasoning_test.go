@@ -360,7 +360,10 @@ func (m *reasoner) verifyPast() {
 }
 
 func TestReasoningAgreesWithANaiveFixpoint(t *testing.T) {
-	const seeds = 16
+	seeds := 16
+	if testing.Short() {
+		seeds = 4
+	}
 	finished := 0
 	testkit.EachSeed(t, seeds, func(t *testing.T, r *rand.Rand) {
 		m, ctx := newReasoner(t, r), t.Context()

@@ -48,8 +48,11 @@ func randomTextChange(r *rand.Rand, model testkit.QuadSet, mayRetract bool) (ass
 }
 
 func TestSearchesAgreeWithTheModel(t *testing.T) {
-	hits := 0
-	testkit.EachSeed(t, 8, func(t *testing.T, r *rand.Rand) {
+	hits, seeds := 0, 8
+	if testing.Short() {
+		seeds = 3
+	}
+	testkit.EachSeed(t, seeds, func(t *testing.T, r *rand.Rand) {
 		ctx, dir, onDisk := t.Context(), t.TempDir(), r.IntN(2) == 0
 		db := testkit.InMemory(t, smallTextStore(r)...)
 		if onDisk {
