@@ -37,7 +37,7 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 	if !trails {
 		return now.commit, nil
 	}
-	changed, err := keys.CatchUp(now.checkContinued)
+	changed, err := keys.CatchUp(ctx, now.checkContinued)
 	s.commits.behind = s.commits.behind || changed
 	if err == nil && s.commits.behind {
 		now, err = s.advance(ctx, now)

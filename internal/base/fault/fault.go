@@ -6,7 +6,7 @@ import (
 	"fmt"
 )
 
-// Each of these is documented where the root package exports it.
+// Each of these is documented where the root package or the package replica exports it.
 var (
 	ErrClosed   = errors.New("the store is closed")
 	ErrNoStore  = errors.New("no such store")
@@ -22,6 +22,11 @@ var (
 
 	ErrNoProof       = errors.New("the triple is neither asserted nor derived")
 	ErrContradiction = errors.New("the facts would contradict each other")
+
+	ErrUnavailable = errors.New("the bucket cannot be reached")
+	ErrFenced      = errors.New("another store is the writer of the bucket")
+	ErrDiverged    = errors.New("the store does not continue the history in the bucket")
+	ErrExpired     = errors.New("the bucket no longer keeps that state")
 )
 
 // Corrupt returns an error that wraps [ErrCorrupt].

@@ -1,7 +1,10 @@
 // Package kv is the seam between Sluice and the ordered key-value store under it.
 package kv
 
-import "errors"
+import (
+	"context"
+	"errors"
+)
 
 // ErrStopped is wrapped by the error of a write that failed inside a back end. Such a write may still be found,
 // as a whole, when the store is next opened.
@@ -42,7 +45,7 @@ type Trailing interface {
 	Store
 	// CatchUp makes reads and new snapshots see what has been written until now, and reports whether that may be anything.
 	// It first shows the new state to accept, whose error leaves the store as it was.
-	CatchUp(accept func(Reader) error) (changed bool, err error)
+	CatchUp(ctx context.Context, accept func(Reader) error) (changed bool, err error)
 }
 
 // Writer takes changes. It does not keep its arguments.

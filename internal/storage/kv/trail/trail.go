@@ -9,6 +9,7 @@
 package trail
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"os"
@@ -60,7 +61,7 @@ func (s *store) adopt(next step) {
 	}
 }
 
-func (s *store) CatchUp(accept func(kv.Reader) error) (changed bool, err error) {
+func (s *store) CatchUp(_ context.Context, accept func(kv.Reader) error) (changed bool, err error) {
 	s.catching.Lock()
 	defer s.catching.Unlock()
 	if s.current.Load() == nil {

@@ -73,7 +73,7 @@ func eachBackend(t *testing.T, test func(*testing.T, *pair)) {
 func anything(kv.Reader) error { return nil }
 
 func (p *pair) catchUp(t *testing.T) bool {
-	changed, err := p.reader.CatchUp(anything)
+	changed, err := p.reader.CatchUp(t.Context(), anything)
 	require.NoError(t, err)
 	return changed
 }
@@ -157,7 +157,7 @@ func TestRefusedStateIsNotSeen(t *testing.T) {
 			if value == "in a table" {
 				require.NoError(t, p.writer.Compact(nil, nil))
 			}
-			_, err := p.reader.CatchUp(func(kv.Reader) error { return refusal })
+			_, err := p.reader.CatchUp(t.Context(), func(kv.Reader) error { return refusal })
 			require.ErrorIs(t, err, refusal)
 			requireHolds(t, p.reader, want)
 			require.True(t, p.catchUp(t))

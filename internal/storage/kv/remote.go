@@ -1,0 +1,63 @@
+package kv
+
+import (
+	"context"
+	"time"
+)
+
+// Remote is a Trailing store whose keys are in a bucket. Its snapshots cannot keep the writer from deleting what they
+// read, so in time their reads fail with fault.ErrExpired.
+type Remote interface {
+	Trailing
+	// Format returns the version of the store's format.
+	Format() int
+	// Pin returns a snapshot for reading the records of root, which is SpaceDirectory or SpaceTextRoot, and what they
+	// point to. It moves on with the store for as long as those records stay the same, and so does not expire meanwhile.
+	Pin(root Space) (Pinned, error)
+}
+
+// Pinned is the result of [Remote.Pin].
+type Pinned interface {
+	Snapshot
+	// IsCurrent reports whether the records are still those of the store.
+	IsCurrent() bool
+}
+
+// Distant is a Reader for which a read may cost a round trip over a network. A [Remote] and its snapshots are such.
+type Distant interface {
+	Reader
+	// Prefetch starts to fetch some keys, all at once, that are about to be read. It does not wait, and keeps no argument.
+	Prefetch(keys [][]byte)
+	// PrefetchRange does that for the first few megabytes of the keys in [from, to).
+	PrefetchRange(from, to []byte)
+	// Within returns the same Reader, except that it stops waiting for the network when ctx ends.
+	Within(ctx context.Context) Distant
+}
+
+// Replicated is a Store that is read from a bucket, or is published to one.
+type Replicated interface {
+	Replication() Replication
+}
+
+// Acknowledging is a Store whose writes count only once they have reached a second place.
+type Acknowledging interface {
+	// Acknowledge waits until that holds for all writes that have returned.
+	Acknowledge(ctx context.Context) error
+}
+
+// Replication describes a [Replicated] store. Its fields are documented where the root package exports them.
+type Replication struct {
+	URL    string
+	Writer bool          // whether it publishes, or else is a replica
+	Commit uint64        // the last that is known to be in the bucket
+	Lag    time.Duration // of a writer: the age of its oldest unpublished write; of a replica: since it last had all that the bucket has
+	Err    error         // why publishing or following last failed, or nil if it has succeeded since
+
+	Reads, Writes, Lists, Deletes int64 // requests
+	Failures                      int64
+	BytesRead, BytesWritten       int64
+
+	CacheHits, CacheMisses int64 // reads that did not, and did, wait for the bucket
+	CacheBytes             int64 // on the disk
+	BucketBytes            int64 // of the latest state
+}
