@@ -31,3 +31,14 @@ func (db *DB) CatchUp(ctx context.Context) (Commit, error) {
 	c, err := db.store.CatchUp(ctx)
 	return Commit(c), err
 }
+
+// Await returns the latest commit, once that is at least t. Queries that are asked afterwards see commit t, so a program can
+// read from a replica what it wrote elsewhere. A replica or a [ReadOnly] store catches up meanwhile, and a writer waits
+// until that commit is made. However many goroutines wait, the store looks for commits at most 40 times a second.
+//
+// Commit t may never come, so give ctx a deadline. Await also fails if the store is closed, if it cannot catch up, as
+// with [ErrReplaced] or a bucket that cannot be reached, and if it is a writer that has been fenced.
+func (db *DB) Await(ctx context.Context, t uint64) (Commit, error) {
+	c, err := db.store.Await(ctx, t)
+	return Commit(c), err
+}

@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/base/coalesce"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
@@ -23,8 +24,9 @@ import (
 // If a write fails, so do the commits that were queued after it, and a transaction that is still building on them.
 // The next writer starts again from the last commit that was written.
 type commitQueue struct {
-	syncing turn         // held while a group is written
-	writers atomic.Int32 // the transactions that have been asked for and have not returned
+	syncing turn           // held while a group is written
+	writers atomic.Int32   // the transactions that have been asked for and have not returned
+	polls   coalesce.Calls // by which a read-only store catches up for those who await a commit
 	terms   unwrittenTerms
 	recent  recentCommits // belongs to the writer
 	behind  bool          // likewise: whether the keys of a read-only store have caught up, and its latest state has not

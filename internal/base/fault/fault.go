@@ -27,6 +27,7 @@ var (
 	ErrFenced      = errors.New("another store is the writer of the bucket")
 	ErrDiverged    = errors.New("the store does not continue the history in the bucket")
 	ErrExpired     = errors.New("the bucket no longer keeps that state")
+	ErrUnconfirmed = errors.New("the commit was made, but is not known to be in the bucket")
 )
 
 // Corrupt returns an error that wraps [ErrCorrupt].
