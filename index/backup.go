@@ -20,8 +20,20 @@ import (
 func (s *Store) Backup(ctx context.Context, dir string) error {
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
+	return intoBackupFolder(dir, func(partial string) error {
+		source, err := s.kv.Snapshot()
+		if err != nil {
+			return err
+		}
+		defer source.Release()
+		return s.copyKeys(ctx, source, partial)
+	})
+}
+
+// intoBackupFolder is [intoNewFolder] for a backup.
+func intoBackupFolder(dir string, build func(partial string) error) error {
 	return intoNewFolder(dir, "a backup", func(partial string) error {
-		if err := s.copyTo(ctx, partial); err != nil {
+		if err := build(partial); err != nil {
 			return fmt.Errorf("backing up to %s: %w", dir, err)
 		}
 		return nil
@@ -73,12 +85,8 @@ func moveStore(from, to string) error {
 	return err
 }
 
-func (s *Store) copyTo(ctx context.Context, dir string) (err error) {
-	source, err := s.kv.Snapshot()
-	if err != nil {
-		return err
-	}
-	defer source.Release()
+// copyKeys makes a closed store in dir that has the keys of a snapshot of s.
+func (s *Store) copyKeys(ctx context.Context, source kv.Reader, dir string) (err error) {
 	if err := beginFolder(dir); err != nil {
 		return err
 	}
@@ -95,7 +103,7 @@ func (s *Store) copyTo(ctx context.Context, dir string) (err error) {
 	bounds := tableBounds()
 	err = pipeline.Parallel(ctx, len(bounds)-1, func(ctx context.Context, i int) error {
 		table := bulk.Table(i == 0)
-		return source.Scan(bounds[i], bounds[i+1], func(key, value []byte) error {
+		return kv.Within(ctx, source).Scan(bounds[i], bounds[i+1], func(key, value []byte) error {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
 			}

@@ -51,7 +51,7 @@ func TestStoreMatchesASetOfQuads(t *testing.T) {
 				m := newModel(t, r, graphs)
 				for range operations {
 					testkit.Pick(r, m.transact, m.transact, m.transact, m.transact, m.load, m.load,
-						m.clear, m.compact, m.prune, m.hold, m.reopen, m.restore)()
+						m.clear, m.compact, m.prune, m.hold, m.reopen, m.restore, m.rewind)()
 					m.requireLatest(m.store)
 				}
 				m.requireHistory(m.store)
@@ -261,4 +261,19 @@ func (m *model) restore() {
 	require.NoError(m.t, m.store.Backup(m.t.Context(), m.dir))
 	m.close()
 	m.store = onDisk(m.t, m.dir, m.randomSettings, mustExist)
+}
+
+// rewind goes on with a backup of an earlier state.
+func (m *model) rewind() {
+	if m.dir == "" && m.r.IntN(4) > 0 {
+		return
+	}
+	t := m.someCommit()
+	m.dir = filepath.Join(m.t.TempDir(), "backup")
+	require.NoError(m.t, m.store.BackupAsOf(m.t.Context(), m.dir, t))
+	m.close()
+	m.store = onDisk(m.t, m.dir, m.randomSettings, mustExist)
+	m.states, m.commits = m.states[:t+1], m.commits[:t+1]
+	require.NoError(m.t, m.store.Check(m.t.Context()))
+	m.requireHistory(m.store)
 }

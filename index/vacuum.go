@@ -59,7 +59,9 @@ func replaceWithVacuumed(ctx context.Context, dir string, settings tuning.Store)
 	defer os.RemoveAll(work)
 
 	fill := func(r *rebuild) error {
-		return old.withHistory(func(h *history) error { return h.copyUsed(ctx, r) })
+		return old.withHistory(func(h *history) error {
+			return h.copyUsed(ctx, r, h.now.base.reasoning, h.now.storedClosure())
+		})
 	}
 	replace := func(vacuumed *Store) error {
 		removed = old.termCount() - vacuumed.termCount()
@@ -118,18 +120,20 @@ func eraseOldFiles(dir string, settings tuning.Store) error {
 	return os.Remove(filepath.Join(dir, vacuumMarker))
 }
 
-// copyUsed gives r the present, the kept history, and the terms that they use.
-func (h *history) copyUsed(ctx context.Context, r *rebuild) error {
-	used, err := h.usedTerms(ctx)
+// copyUsed gives r the present, the kept history, and the terms that they use. rules may be nil. If they are on,
+// facts is the view of the present under them, and otherwise any state that has its dictionary.
+func (h *history) copyUsed(ctx context.Context, r *rebuild, rules *reasoning, facts *Snapshot) error {
+	dict := facts.dict // a closure that is derived afresh may have terms that the store lacks
+	used, err := h.usedTerms(ctx, rules, facts)
 	if err != nil {
 		return err
 	}
 	for tag := dictionary.TagBlank; tag < dictionary.TagTriple; tag++ {
-		for id := tag.ID(0); h.now.dict.Has(id); id++ {
+		for id := tag.ID(0); dict.Has(id); id++ {
 			if !used.has(id) {
 				continue
 			}
-			t, err := h.now.dict.Term(id)
+			t, err := dict.Term(id)
 			if err == nil {
 				err = r.keepTerm(id, t)
 			}
@@ -139,9 +143,9 @@ func (h *history) copyUsed(ctx context.Context, r *rebuild) error {
 		}
 	}
 	_, err = r.endTerms(ctx, func(use func(blocks.Row) error) (err error) {
-		for n := int64(0); n < h.now.dict.TripleTerms() && err == nil; n++ {
+		for n := int64(0); n < dict.TripleTerms() && err == nil; n++ {
 			var row blocks.Row
-			if row, err = termRow(h.now.dict, n); err == nil && used.has(row[Graph]) {
+			if row, err = termRow(dict, n); err == nil && used.has(row[Graph]) {
 				err = use(row)
 			}
 		}
@@ -150,16 +154,18 @@ func (h *history) copyUsed(ctx context.Context, r *rebuild) error {
 	if err != nil {
 		return err
 	}
-	err = pipeline.Parallel(ctx, int(orders), func(ctx context.Context, i int) error { return h.copyOrder(ctx, r, Order(i)) })
+	err = pipeline.Parallel(ctx, int(orders), func(ctx context.Context, i int) error {
+		return r.copyOrder(ctx, Order(i), h.now, Order(i))
+	})
 	if err != nil {
 		return err
 	}
-	for o := closureSPO; o < allOrders && h.now.base.reasoning.on(); o++ {
-		if err := h.copyOrder(ctx, r, o); err != nil {
+	for o := closureSPO; o < allOrders && rules.on(); o++ {
+		if err := r.copyOrder(ctx, o, facts, o-closureSPO); err != nil {
 			return err
 		}
 	}
-	r.setReasoning(h.now.base.reasoning, h.now.commit.T)
+	r.setReasoning(rules, h.now.commit.T)
 	if err := h.eachCommit(h.oldest, r.keepCommit); err != nil {
 		return err
 	}
@@ -170,8 +176,9 @@ func (h *history) copyUsed(ctx context.Context, r *rebuild) error {
 	return r.finish(ctx, h.oldest, h.now.commit)
 }
 
-func (h *history) copyOrder(ctx context.Context, r *rebuild, o Order) error {
-	run, err := h.now.Run(o)
+// copyOrder writes the order o from the order source of a state.
+func (r *rebuild) copyOrder(ctx context.Context, o Order, state *Snapshot, source Order) error {
+	run, err := state.Run(source)
 	if err != nil {
 		return err
 	}
@@ -182,11 +189,11 @@ func (h *history) copyOrder(ctx context.Context, r *rebuild, o Order) error {
 	return err
 }
 
-func (h *history) usedTerms(ctx context.Context) (*termSet, error) {
+func (h *history) usedTerms(ctx context.Context, rules *reasoning, facts *Snapshot) (*termSet, error) {
 	used := new(termSet)
 	mark := func(quads []blocks.Row) error {
 		for _, quad := range quads {
-			if err := used.addStored(&quad, h.now.dict); err != nil {
+			if err := used.addStored(&quad, facts.dict); err != nil {
 				return err
 			}
 		}
@@ -195,17 +202,19 @@ func (h *history) usedTerms(ctx context.Context) (*termSet, error) {
 	if err := h.now.Each(mark); err != nil {
 		return nil, err
 	}
-	facts, err := h.now.Run(closureSPO)
-	if err == nil {
-		err = facts.Read(blocks.Span{To: facts.Len()}).Each(mark)
-	}
-	if err != nil {
-		return nil, err
+	if rules.on() {
+		run, err := facts.Run(SPO)
+		if err == nil {
+			err = run.Read(blocks.Span{To: run.Len()}).Each(mark)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
 	if err := h.eachStoredChange(ctx, func(_ uint64, quads []blocks.Row, _ bool) error { return mark(quads) }); err != nil {
 		return nil, err
 	}
-	return used, markParts(ctx, used, h.now.dict)
+	return used, markParts(ctx, used, facts.dict)
 }
 
 // eachStoredChange calls use with each part of the kept history. A load into an empty store has none: each of its
