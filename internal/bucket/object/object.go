@@ -7,6 +7,8 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/sluicedb/sluice/internal/base/fault"
 )
 
 var (
@@ -33,7 +35,7 @@ type Store interface {
 	// Create writes an object atomically and durably, unless it exists. After any error but [ErrExists],
 	// the object may have been written, or may be written later.
 	Create(ctx context.Context, name string, data []byte) error
-	// List returns the objects in a folder, such as "log/", whose names are greater than after, in order.
+	// List returns the objects in and below a folder, such as "log/" or "", whose names are greater than after, in order.
 	// It returns all of them if limit is 0, and otherwise the first limit.
 	List(ctx context.Context, folder, after string, limit int) ([]Info, error)
 	// Delete removes objects. It is no error if some are missing.
@@ -57,4 +59,9 @@ type Bucket interface {
 	// URL returns where the objects are, as the user named it.
 	URL() string
 	Counts() Counts
+}
+
+// TooShort returns the error of [Store.GetRange] for an object that ends before the range does.
+func TooShort(offset, length int64) error {
+	return fault.Corrupt("the object has fewer than %d bytes", offset+length)
 }
