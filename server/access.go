@@ -54,8 +54,10 @@ func (x *exchange) checkToken() error {
 // checkWrite returns nil if the request may change the store.
 func (x *exchange) checkWrite() error {
 	switch h := x.h; {
-	case h.db == nil:
+	case x.db == nil:
 		return refuse(http.StatusForbidden, "this server is read-only: its dataset is not a single store, and so takes no updates")
+	case x.isReplica:
+		return refuse(http.StatusForbidden, "this server is a read-only replica: send updates to the writer")
 	case !h.writable:
 		return refuse(http.StatusForbidden, "this server is read-only, and takes no updates")
 	case x.crossOrigin:
@@ -65,3 +67,6 @@ func (x *exchange) checkWrite() error {
 	}
 	return nil
 }
+
+// takesWrites reports whether any request may change the store.
+func (x *exchange) takesWrites() bool { return x.h.writable && x.db != nil && !x.isReplica }

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/sluicedb/sluice/internal/base/fault"
 )
 
 const (
@@ -99,7 +101,7 @@ func (x *exchange) limited(work func(context.Context) error) error {
 		ctx = limited
 	}
 	err := work(ctx)
-	if err != nil {
+	if err != nil && !errors.Is(err, fault.ErrUnconfirmed) { // a write that has been made must not pass for one that was stopped
 		// However the end of the context was reported, the client is to learn which limit it was.
 		if limit, ok := errors.AsType[*refusal](context.Cause(ctx)); ok {
 			return limit

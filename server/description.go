@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/sluicedb/sluice/internal/glance"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
@@ -31,7 +32,7 @@ func (x *exchange) describe(p *parameters) error {
 		return nil
 	}
 	out := syntax.NewWriter(&x.response, chosen.graph, syntax.WithPrefixes(map[string]string{"sd": sd, "sparql": sparqlNS, "formats": formatNS}))
-	for _, triple := range description(x.address().root+"sparql", x.h.writable, x.h.ruleNames()) {
+	for _, triple := range description(x.address().root+"sparql", x.takesWrites(), x.ruleNames()) {
 		if err := out.Write(triple.In(rdf.Term{})); err != nil {
 			return err
 		}
@@ -43,14 +44,12 @@ func (x *exchange) describe(p *parameters) error {
 }
 
 // ruleNames returns the names of the rules by which the store reasons.
-func (h *Handler) ruleNames() []string {
-	if h.db == nil {
+func (s *served) ruleNames() []string {
+	if s.db == nil {
 		return nil
 	}
-	if stats, err := h.db.Stats(); err == nil && stats.Reasoning != nil {
-		return stats.Reasoning.Rules.Names()
-	}
-	return nil
+	figures, _ := glance.At(s.db) // a closed store has none
+	return figures.Rules
 }
 
 func description(endpoint string, writable bool, rules []string) (triples []rdf.Triple) {

@@ -12,6 +12,7 @@ import (
 // exchange is one request and its answer. It is recycled, so nothing may keep it past [exchange.end].
 type exchange struct {
 	response
+	*served
 	h           *Handler
 	body        body
 	began       time.Time
@@ -30,7 +31,7 @@ var noSniffing = []string{"nosniff"}
 
 func (h *Handler) begin(w http.ResponseWriter, r *http.Request) *exchange {
 	x := exchanges.Get().(*exchange)
-	x.h, x.began = h, time.Now()
+	x.h, x.served, x.began = h, h.current.Load(), time.Now()
 	x.w, x.r, x.conn, x.patience = w, r, connOf(r.Context()), h.clientTimeout
 	x.body.start(x)
 	if r.Method != http.MethodPost { // no page can embed the answer to a POST

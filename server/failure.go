@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/rdf/syntax"
 	"github.com/sluicedb/sluice/sparql"
 )
@@ -31,7 +32,33 @@ func busy(format string, args ...any) error {
 	return &refusal{http.StatusServiceUnavailable, fmt.Sprintf(format, args...) + ": try again later", true}
 }
 
+// bucketFaults are the errors of a store in a bucket, with what a client is told of each. The first that applies counts.
+var bucketFaults = []struct {
+	cause error
+	told  *refusal
+}{
+	{fault.ErrUnconfirmed, &refusal{status: http.StatusGatewayTimeout, message: "the write was made on this server, but the bucket has " +
+		"not confirmed it: it may reach the bucket later, or be lost in a failover"}},
+	{fault.ErrFenced, &refusal{status: http.StatusServiceUnavailable, message: "this server is fenced: another store has taken over " +
+		"as the writer of the bucket, and requests must go there"}},
+	{fault.ErrUnavailable, &refusal{http.StatusServiceUnavailable, "the server cannot reach its bucket: try again later", true}},
+	{fault.ErrExpired, &refusal{http.StatusServiceUnavailable, "the bucket no longer keeps the state that the request read: try again", true}},
+	{sluice.ErrReplaced, &refusal{http.StatusServiceUnavailable, "the store has been vacuumed or replaced: try again later", true}},
+}
+
+func bucketFault(err error) (*refusal, bool) {
+	for _, f := range bucketFaults {
+		if errors.Is(err, f.cause) {
+			return f.told, true
+		}
+	}
+	return nil, false
+}
+
 func statusOf(err error) int {
+	if r, ok := bucketFault(err); ok {
+		return r.status
+	}
 	if r, ok := errors.AsType[*refusal](err); ok {
 		return r.status
 	}
@@ -59,21 +86,32 @@ func statusOf(err error) int {
 // errInServer stands in for a fault of the server, whose cause can name its files, or hold a stack.
 var errInServer = errors.New("the request failed in the server, whose log has the cause")
 
+// inPlaceOf returns what a client is told instead of an error that is only for the log, and nil for any other.
+func inPlaceOf(err error) error {
+	if r, ok := bucketFault(err); ok {
+		return r
+	}
+	if statusOf(err) == http.StatusInternalServerError {
+		return errInServer
+	}
+	return nil
+}
+
 // fail ends a response with an error: by its status if nothing has been sent, and otherwise by breaking it off.
 func (x *exchange) fail(err error) {
-	ctx, status := x.r.Context(), statusOf(err)
+	ctx, status, told := x.r.Context(), statusOf(err), inPlaceOf(err)
 	clientLeft := x.err != nil || errors.Is(context.Cause(ctx), context.Canceled) && status != http.StatusRequestTimeout
 	switch {
 	case errors.Is(x.err, os.ErrDeadlineExceeded):
 		x.h.log.WarnContext(ctx, "dropped a slow client", "client", x.r.RemoteAddr, "client-timeout", x.patience, "timeout", x.h.timeout)
-	case !clientLeft && (x.started || status == http.StatusInternalServerError):
+	case !clientLeft && (x.started || told != nil):
 		x.h.log.ErrorContext(ctx, "a request failed", "client", x.r.RemoteAddr, "error", err)
 	}
 	if x.started {
 		x.abort()
 	}
-	if status == http.StatusInternalServerError {
-		err = errInServer
+	if told != nil {
+		err = told
 	}
 	if x.sendError(status, err); clientLeft {
 		x.status = aborted

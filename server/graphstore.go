@@ -36,6 +36,9 @@ func (x *exchange) graphStore() error {
 	if err := x.allow(methods...); err != nil {
 		return err
 	}
+	if err := x.catchUp(&p); err != nil {
+		return err
+	}
 	if x.r.Method == http.MethodGet || x.r.Method == http.MethodHead {
 		return x.limited(func(ctx context.Context) error { return x.sendTarget(ctx, t, &p) })
 	}
@@ -71,7 +74,7 @@ func (t target) quads(ctx context.Context, d sluice.Dataset) iter.Seq2[rdf.Quad,
 }
 
 func (x *exchange) sendTarget(ctx context.Context, t target, p *parameters) error {
-	s, err := x.h.state(ctx, p.asOf)
+	s, err := x.state(ctx, p.asOf)
 	if err != nil {
 		return err
 	}
@@ -96,7 +99,7 @@ func (x *exchange) sendTarget(ctx context.Context, t target, p *parameters) erro
 	}
 	var prefixes map[string]string
 	if hasPrefixes(chosen.graph) {
-		prefixes = x.h.storedPrefixes()
+		prefixes = x.storedPrefixes()
 	}
 	if answered, err := x.checkReadConditions(read.version, chosen, prefixes); answered || err != nil {
 		return err

@@ -35,7 +35,7 @@ func (x *exchange) changeTarget(t target) (err error) {
 	}
 	return x.limited(func(ctx context.Context) error {
 		var existed, remains bool
-		commit, err := x.h.db.Transact(ctx, func(tx *sluice.Tx) (err error) {
+		commit, err := x.db.Transact(ctx, func(tx *sluice.Tx) (err error) {
 			if existed, err = exists(ctx, tx, t.graph); err != nil {
 				return err
 			}

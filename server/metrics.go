@@ -4,13 +4,12 @@ import (
 	"log/slog"
 	"net/http"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-
-	"github.com/sluicedb/sluice"
 )
 
 // operation is the kind of a request, as metrics and logs name it.
@@ -43,7 +42,7 @@ type metrics struct {
 	durations [len(operationNames)]prometheus.Observer
 }
 
-func newMetrics(db *sluice.DB, g *gate, w *watchers, log *slog.Logger) *metrics {
+func newMetrics(current *atomic.Pointer[served], g *gate, w *watchers, log *slog.Logger) *metrics {
 	m := &metrics{requests: prometheus.NewCounterVec(prometheus.CounterOpts{
 		Name: "sluice_requests_total", Help: "Requests that have ended, by their status or as aborted.",
 	}, []string{"operation", "status"})}
@@ -62,11 +61,8 @@ func newMetrics(db *sluice.DB, g *gate, w *watchers, log *slog.Logger) *metrics 
 	}, func() float64 { return float64(w.open.Load()) })
 
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(m.requests, durations, running, watching,
+	registry.MustRegister(m.requests, durations, running, watching, storeCollector{current},
 		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	if db != nil {
-		registry.MustRegister(storeCollector{db})
-	}
 	m.handler = promhttp.HandlerFor(registry, promhttp.HandlerOpts{
 		ErrorHandling: promhttp.ContinueOnError, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelError),
 		MaxRequestsInFlight: 4,
@@ -92,49 +88,4 @@ func (x *exchange) scrape() error {
 	}
 	x.delegate(x.h.metrics.handler, x.r)
 	return nil
-}
-
-// storeCollector reads all figures of the store from one state.
-type storeCollector struct{ db *sluice.DB }
-
-var storeGauges = []struct {
-	desc  *prometheus.Desc
-	value func(sluice.Stats) int64
-}{
-	{storeDesc("commit", "Number of the latest commit."), func(s sluice.Stats) int64 { return int64(s.Latest.T) }},
-	{storeDesc("statements", "Statements in all graphs."), func(s sluice.Stats) int64 { return s.Triples + s.Quads }},
-	{storeDesc("disk_bytes", "Size of the store's files."), func(s sluice.Stats) int64 { return s.DiskBytes }},
-	{storeDesc("cache_bytes", "Memory in use for cached blocks and terms."), func(s sluice.Stats) int64 { return s.CacheBytes }},
-	{storeDesc("unfolded_changes", "Changes that are not folded into the indexes yet."), func(s sluice.Stats) int64 { return int64(s.Overlay) }},
-	{storeDesc("background_failing", "1 if background work failed when it last ran, and otherwise 0."), func(s sluice.Stats) int64 {
-		if s.BackgroundError != nil {
-			return 1
-		}
-		return 0
-	}},
-}
-
-var backgroundFailures = storeDesc("background_failures_total", "Failures of background work since the store was opened.")
-
-func storeDesc(name, help string) *prometheus.Desc {
-	return prometheus.NewDesc("sluice_store_"+name, help, nil, nil)
-}
-
-func (storeCollector) Describe(out chan<- *prometheus.Desc) {
-	for _, gauge := range storeGauges {
-		out <- gauge.desc
-	}
-	out <- backgroundFailures
-}
-
-func (c storeCollector) Collect(out chan<- prometheus.Metric) {
-	stats, err := c.db.Stats()
-	if err != nil {
-		out <- prometheus.NewInvalidMetric(storeGauges[0].desc, err)
-		return
-	}
-	for _, gauge := range storeGauges {
-		out <- prometheus.MustNewConstMetric(gauge.desc, prometheus.GaugeValue, float64(gauge.value(stats)))
-	}
-	out <- prometheus.MustNewConstMetric(backgroundFailures, prometheus.CounterValue, float64(stats.BackgroundFailures))
 }

@@ -27,10 +27,12 @@ type settings struct {
 	maxBody, maxQuery       int64
 	maxQueries, maxWatchers int
 	timeout, clientTimeout  time.Duration
+	commitWait              time.Duration
 }
 
 var defaults = settings{
 	maxBody: 256 << 20, maxQuery: 16 << 20, maxQueries: 64, maxWatchers: 1024, timeout: 10 * time.Minute, clientTimeout: time.Minute,
+	commitWait: 5 * time.Second,
 }
 
 // Writable lets clients change the store. Those that do not come by a loopback address, and all if there is
@@ -126,4 +128,10 @@ func Timeout(d time.Duration) Option { return Option{func(s *settings) { s.timeo
 // The default is one minute, and 0 is no limit.
 func ClientTimeout(d time.Duration) Option {
 	return Option{func(s *settings) { s.clientTimeout = max(d, 0) }}
+}
+
+// CommitWait sets how long a request waits for a commit that it names and the store does not have yet, such as its
+// min-commit. After that it gets the status 503. The default is five seconds, and with 0 it does not wait.
+func CommitWait(d time.Duration) Option {
+	return Option{func(s *settings) { s.commitWait = max(d, 0) }}
 }

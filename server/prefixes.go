@@ -17,12 +17,19 @@ func (x *exchange) prefixes() error {
 	if err := x.allow(http.MethodGet, http.MethodHead, http.MethodPatch); err != nil {
 		return err
 	}
+	var p parameters
+	if err := p.readForm(x.r.URL.RawQuery); err != nil {
+		return err
+	}
+	if err := x.awaitMinCommit(&p); err != nil {
+		return err
+	}
 	if x.r.Method == http.MethodPatch {
 		if err := x.changePrefixes(); err != nil {
 			return err
 		}
 	}
-	all, err := x.h.dataset.Prefixes()
+	all, err := x.dataset.Prefixes()
 	if err != nil {
 		return err
 	}
@@ -48,7 +55,13 @@ func (x *exchange) changePrefixes() error {
 	if err := json.Unmarshal(content, &changes); err != nil {
 		return refuse(http.StatusBadRequest, `the body must be a JSON object such as {"ex": "http://example.org/", "old": null}: %.200v`, err)
 	}
-	return x.limited(func(ctx context.Context) error { return x.h.db.SetPrefixes(ctx, changes) })
+	return x.limited(func(ctx context.Context) error {
+		commit, err := x.db.Transact(ctx, func(tx *sluice.Tx) error { return tx.SetPrefixes(changes) })
+		if err == nil {
+			x.nameCommit(commit)
+		}
+		return err
+	})
 }
 
 // rememberPrefixes has a store learn the prefixes of an upload, as it would from a load.
@@ -79,7 +92,7 @@ func shortening(format syntax.Format, get func() map[string]string) []syntax.Opt
 }
 
 // storedPrefixes returns none for a dataset that is closed, which reading it then reports.
-func (h *Handler) storedPrefixes() map[string]string {
-	all, _ := h.dataset.Prefixes()
+func (s *served) storedPrefixes() map[string]string {
+	all, _ := s.dataset.Prefixes()
 	return all
 }

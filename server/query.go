@@ -34,9 +34,9 @@ func (x *exchange) sparql() error {
 // query gives the unread results of a request's query to use.
 func (x *exchange) query(p *parameters, use func(*sluice.Results, []string) error) error {
 	return x.limited(func(ctx context.Context) error {
-		dataset := x.h.dataset
+		dataset := x.dataset
 		if p.asOf != "" {
-			past, err := x.h.state(ctx, p.asOf)
+			past, err := x.state(ctx, p.asOf)
 			if err != nil {
 				return err
 			}

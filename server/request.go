@@ -20,7 +20,7 @@ type parameters struct {
 	queries, updates int
 	from, using      graphs
 	asOf, analyze    string
-	since            string
+	since, minCommit string
 	asserted         string
 	triple, limit    string // of /why, and of /contradictions
 	formats          []string
@@ -54,7 +54,7 @@ func (x *exchange) readParameters(p *parameters) error {
 	case p.queries == 1 && int64(len(p.text)) > x.h.maxQuery:
 		return x.h.queryTooLong()
 	}
-	return nil
+	return x.catchUp(p)
 }
 
 func (h *Handler) queryTooLong() error {
@@ -71,7 +71,7 @@ func (x *exchange) readPosted(p *parameters) error {
 	limit := int64(anyLength)
 	switch mediaType {
 	case formType:
-		if !x.h.writable { // it can only be a query, of which a byte takes three at most
+		if !x.takesWrites() { // it can only be a query, of which a byte takes three at most
 			limit = 3*x.h.maxQuery + piece
 		}
 	case queryType:
@@ -139,6 +139,8 @@ func (p *parameters) set(name, value string) {
 		p.using.named = append(p.using.named, value)
 	case "as-of":
 		p.asOf = value
+	case "min-commit":
+		p.minCommit = value
 	case "since":
 		p.since = value
 	case "asserted":

@@ -9,7 +9,7 @@
 //	/why      the proof of a derived fact, and at /contradictions those of contradictions
 //	/graphs   the Graph Store Protocol
 //	/prefixes the prefixes that queries need not declare
-//	/health   whether the store is open, and its background work succeeds
+//	/health   whether the store is open, its background work succeeds, and it reaches its bucket
 //	/metrics  figures for Prometheus
 //	/         a console for people
 //
@@ -19,7 +19,7 @@
 // Without options, nothing can be written, no request reaches a file or another host, and the pages of other
 // origins are refused. See docs/server.md.
 //
-// It reaches a store only through the root package.
+// It reaches a store only through the root package, and links no client of an object store.
 package server
 
 import (
@@ -36,8 +36,7 @@ import (
 // Handler is a SPARQL endpoint for one dataset. It is safe for concurrent use.
 type Handler struct {
 	settings
-	dataset     sluice.Dataset
-	db          *sluice.DB // the dataset if it is one store, and otherwise nil
+	current     atomic.Pointer[served]
 	console     http.Handler
 	metrics     *metrics
 	gate        gate
@@ -54,26 +53,26 @@ func New(db *sluice.DB, options ...Option) *Handler { return ForDataset(db, opti
 // Only a [sluice.DB] has writes, history and figures of its own. For any other dataset the handler refuses
 // writes, even if it is [Writable], and the parameter as-of.
 func ForDataset(dataset sluice.Dataset, options ...Option) *Handler {
-	if dataset == nil {
-		dataset = sluice.Merge(nil) // each request then fails with the reason
-	}
-	db, _ := dataset.(*sluice.DB)
-	h := &Handler{settings: defaults, dataset: dataset, db: db, console: console.Handler()}
+	h := &Handler{settings: defaults, console: console.Handler()}
+	h.Replace(dataset)
 	for _, option := range options {
 		if option.apply != nil {
 			option.apply(&h.settings)
 		}
 	}
-	h.writable = h.writable && db != nil
 	if h.log == nil {
 		h.log = slog.Default()
 	}
 	h.gate.seats = int64(h.maxQueries)
 	h.watchers.computing = make(chan struct{}, h.maxQueries)
 	h.overtime = refuse(http.StatusServiceUnavailable, "the request was stopped at the time limit of %v", h.timeout)
-	h.metrics = newMetrics(db, &h.gate, &h.watchers, h.log)
+	h.metrics = newMetrics(&h.current, &h.gate, &h.watchers, h.log)
 	return h
 }
+
+// Replace makes the handler answer from another dataset, such as a replica that was opened again after
+// [sluice.ErrReplaced]. Requests that have begun keep the old one, and get the status 503 if it is closed under them.
+func (h *Handler) Replace(dataset sluice.Dataset) { h.current.Store(newServed(dataset)) }
 
 // ServeHTTP answers a request. To abort a response it panics with [http.ErrAbortHandler], which any
 // middleware that recovers from panics must pass on.

@@ -29,9 +29,9 @@ func (x *exchange) update(p *parameters) error {
 // runUpdate takes an update's preconditions to be about the store as a whole.
 func (x *exchange) runUpdate(ctx context.Context, text string, options []sluice.QueryOption) (sluice.Commit, error) {
 	if !x.isConditional() {
-		return x.h.db.Update(ctx, text, options...) // which parses before it keeps other writers waiting
+		return x.db.Update(ctx, text, options...) // which parses before it keeps other writers waiting
 	}
-	return x.h.db.Transact(ctx, func(tx *sluice.Tx) error {
+	return x.db.Transact(ctx, func(tx *sluice.Tx) error {
 		if err := x.checkWriteConditions(ctx, tx, target{store: true}, true); err != nil {
 			return err
 		}
@@ -53,8 +53,13 @@ func (x *exchange) checkChange(p *parameters) error {
 	return nil
 }
 
-// sendCommit answers a write, with the number by which as-of finds the state that it left.
+// sendCommit answers a write.
 func (x *exchange) sendCommit(status int, commit sluice.Commit) {
-	x.w.Header().Set("Sluice-Commit", strconv.FormatUint(commit.T, 10))
+	x.nameCommit(commit)
 	x.sendStatus(status)
+}
+
+// nameCommit tells a client the number by which as-of and min-commit find the state that its write left.
+func (x *exchange) nameCommit(commit sluice.Commit) {
+	x.w.Header().Set("Sluice-Commit", strconv.FormatUint(commit.T, 10))
 }

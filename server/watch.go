@@ -100,7 +100,7 @@ func (x *exchange) startWatcher(ctx context.Context, p *parameters) (*sluice.Wat
 	start := func(since ...sluice.QueryOption) (*sluice.Watcher, error) {
 		x.w.Header().Del(warningHeader)
 		options := append(x.optionsFor(p, p.from), sluice.OnWarning(x.warn))
-		return x.h.dataset.Watch(ctx, p.text, append(options, since...)...)
+		return x.dataset.Watch(ctx, p.text, append(options, since...)...)
 	}
 	name, text := `the parameter "since"`, p.since
 	lastEvent := x.r.Header.Get("Last-Event-ID")
@@ -113,6 +113,11 @@ func (x *exchange) startWatcher(ctx context.Context, p *parameters) (*sluice.Wat
 	t, err := strconv.ParseUint(text, 10, 64)
 	if err != nil {
 		return nil, refuse(http.StatusBadRequest, "%s is %.40q, and must be the number of a commit", name, text)
+	}
+	if x.isReplica { // the client may come from one that is further on
+		if err := x.await(t); err != nil && lastEvent == "" {
+			return nil, err
+		}
 	}
 	w, err := start(sluice.Since(t))
 	if lastEvent != "" && (errors.Is(err, sluice.ErrPruned) || errors.Is(err, sluice.ErrInvalid)) {
@@ -188,10 +193,10 @@ func writeEvent(w io.Writer, d sluice.Delta, vars []string) (err error) {
 
 // sendFailure tells the client why its live query has ended, with the status that a query would have got.
 func (x *exchange) sendFailure(err error) {
-	status := statusOf(err)
-	if status == http.StatusInternalServerError {
+	status, told := statusOf(err), inPlaceOf(err)
+	if told != nil {
 		x.h.log.ErrorContext(x.r.Context(), "a live query failed", "client", x.r.RemoteAddr, "error", err)
-		err = errInServer
+		err = told
 	}
 	data, _ := json.Marshal(map[string]any{"status": status, "message": err.Error()}) // numbers and strings cannot fail
 	fmt.Fprintf(x, "event: failure\ndata: %s\n\n", data)

@@ -23,7 +23,7 @@ func (x *exchange) why() error {
 		if p.triple == "" {
 			return refuse(http.StatusBadRequest, `the request has no parameter "triple"`)
 		}
-		known := x.h.storedPrefixes()
+		known := x.storedPrefixes()
 		triple, err := proof.ParseTriple(p.triple, x.address().root+"sparql", known)
 		if err != nil {
 			return err
@@ -59,7 +59,7 @@ func (x *exchange) contradictions() error {
 		}
 		return x.sendProofs(p, answer, func() string {
 			var texts []string
-			known := x.h.storedPrefixes()
+			known := x.storedPrefixes()
 			for _, one := range found {
 				texts = append(texts, one.Text(known))
 			}
@@ -78,7 +78,7 @@ func (x *exchange) prove(answer func(context.Context, *parameters, sluice.Datase
 		return err
 	}
 	return x.limited(func(ctx context.Context) error {
-		s, err := x.h.state(ctx, p.asOf)
+		s, err := x.state(ctx, p.asOf)
 		if err != nil {
 			return err
 		}
