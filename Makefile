@@ -6,7 +6,7 @@ export RDF_TESTS
 # With CGO_ENABLED=0, build, install, demo and test use Pebble and need no C library. See docs/install.md.
 FIT := scripts/fit-rocksdb
 
-.PHONY: build install setup demo test race lint console dist clean
+.PHONY: build install setup demo test test-s3 race lint console dist clean
 
 build: setup
 	$(FIT) go build -o bin/ ./cmd/...
@@ -22,6 +22,10 @@ demo: build
 
 test: setup
 	@$(FIT) scripts/test ./...
+
+# The tests that need an S3 service, which `make test` skips unless SLUICE_TEST_S3 names one.
+test-s3: setup
+	@scripts/ceph run $(FIT) go test ./internal/bucket/... ./replica/... ./cmd/sluice/...
 
 race: setup
 	@$(FIT) scripts/test -race -short ./...

@@ -75,16 +75,19 @@ func (s *store) GetRange(ctx context.Context, name string, offset, length int64)
 	defer out.Body.Close()
 
 	// HTTP lets a service ignore the range and send the whole object. Then the body starts at 0.
-	var first, last int64
-	size := out.ContentLength
+	var first, last, size int64
+	sizeKnown := out.ContentLength != nil && *out.ContentLength >= 0
 	if out.ContentRange != nil {
-		size = new(int64)
-		_, err := fmt.Sscanf(*out.ContentRange, "bytes %d-%d/%d", &first, &last, size)
-		if err != nil || first > offset {
+		// The size may be an asterisk.
+		fields, _ := fmt.Sscanf(*out.ContentRange, "bytes %d-%d/%d", &first, &last, &size)
+		if fields < 2 || first > offset {
 			return nil, fmt.Errorf("the service sent %q for %d bytes at %d", *out.ContentRange, length, offset)
 		}
+		sizeKnown = fields == 3
+	} else if sizeKnown {
+		size = *out.ContentLength
 	}
-	if size != nil && *size >= 0 && *size < offset+length {
+	if sizeKnown && size < offset+length {
 		return nil, object.TooShort(offset, length)
 	}
 	body := &progressReader{ctx: ctx, reader: out.Body}
