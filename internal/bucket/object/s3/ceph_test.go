@@ -148,7 +148,7 @@ func TestRefusalsAreClearAndNotRepeated(t *testing.T) {
 	} {
 		_, getErr := c.bucket.Get(t.Context(), "a")
 		_, listErr := c.bucket.List(t.Context(), "", "", 0)
-		createErr := c.bucket.Create(t.Context(), "a", make([]byte, 4<<20))
+		createErr := c.bucket.Create(t.Context(), "a", []byte("data"))
 		for _, err := range []error{getErr, listErr, createErr, c.bucket.Delete(t.Context(), []string{"a"})} {
 			require.ErrorContains(t, err, c.message)
 			require.NotErrorIs(t, err, object.ErrMissing)
@@ -186,9 +186,13 @@ func BenchmarkGetRange(b *testing.B) {
 	ceph := buckettest.Ceph(b)
 	bucket := ceph.Open(b, ceph.URL(b))
 	require.NoError(b, bucket.Create(b.Context(), "pack", make([]byte, 4<<20)))
-	b.ReportAllocs()
-	for b.Loop() {
-		_, err := bucket.GetRange(b.Context(), "pack", 1<<20, 32<<10)
-		require.NoError(b, err)
+	for _, size := range []int64{1 << 10, 32 << 10, 1 << 20} {
+		b.Run(fmt.Sprint(size), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				_, err := bucket.GetRange(b.Context(), "pack", 1<<20, size)
+				require.NoError(b, err)
+			}
+		})
 	}
 }
