@@ -27,8 +27,9 @@ test: setup
 test-s3: setup
 	@scripts/ceph run $(FIT) go test ./internal/bucket/... ./replica/... ./cmd/sluice/...
 
+# By default the race detector sleeps for a second at the end of every process. `make test` vets the same files.
 race: setup
-	@$(FIT) scripts/test -race -short ./...
+	@GORACE="atexit_sleep_ms=0 $$GORACE" $(FIT) scripts/test -race -short -vet=off ./...
 
 lint: setup
 	@$(FIT) scripts/lint
