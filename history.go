@@ -130,9 +130,13 @@ func decodeChanges(ctx context.Context, t uint64, read func(context.Context, uin
 		var d *materialize.Decoder
 		return read(ctx, t, func(now *index.Snapshot, c index.Commit, quads []blocks.Row, added bool) error {
 			if d == nil {
-				d = materialize.New(new(budget.Budget), now.Dictionary()).Decoder()
+				d = materialize.New(new(budget.Budget), now.Within(ctx).Dictionary()).Decoder()
 			}
 			d.Fail(context.Cause(ctx))
+			defer d.Forget()
+			for i := range quads {
+				d.Expect(quads[i][:])
+			}
 			for _, row := range quads {
 				quad := d.Quad(row)
 				if err := d.Flush(); err != nil {

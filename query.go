@@ -72,7 +72,7 @@ func (d dataset) Execute(ctx context.Context, query *Prepared, options ...QueryO
 	if o.err != nil {
 		return failed(o.err)
 	}
-	if err := o.advise(d, q, query.text); err != nil {
+	if err := o.advise(ctx, d, q, query.text); err != nil {
 		return failed(err)
 	}
 	run := &engine.Query{Request: o.Request}

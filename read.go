@@ -119,6 +119,7 @@ func (r *Results) decode(cols [][]dictionary.ID, n int) ([]Solution, error) {
 	solutions, width := make([]Solution, n), len(cols)
 	var room [8][]dictionary.ID
 	some, decoder := slices.Grow(room[:0], width)[:width], r.query.Terms.Decoder()
+	decoder.ExpectRows(cols, n)
 	for from, step := 0, max(sharedTerms/max(width, 1), 1); from < n; from += step {
 		rows := min(step, n-from)
 		for c, col := range cols {

@@ -84,7 +84,7 @@ func (tx *Tx) apply(u *PreparedUpdate, o *queryOptions) error {
 	if o.err != nil {
 		return o.err
 	}
-	if err := o.advise(tx.dataset, u.update, u.text); err != nil {
+	if err := o.advise(tx.ctx, tx.dataset, u.update, u.text); err != nil {
 		return err
 	}
 	return update.Apply(tx.ctx, tx.tx, u.update, o.Request, u.kept)

@@ -2,6 +2,7 @@ package sluice
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
@@ -34,7 +35,7 @@ func (r *Results) Warnings() []Warning {
 	if r.prepared == nil {
 		return nil
 	}
-	return review(r.prepared.query, &r.query.Request, &reviewed{text: r.prepared.text, read: r.query.Sources})
+	return review(r.prepared.query, &r.query.Request, &reviewed{ctx: r.ctx, text: r.prepared.text, read: r.query.Sources})
 }
 
 func (r *Results) warningLines() (lines string) {
@@ -62,14 +63,14 @@ func (o *queryOptions) checkBound(tree any) error {
 }
 
 // advise does what [Strict] and [OnWarning] ask for, before a tree runs on d. text is where the tree came from, or nil.
-func (o *queryOptions) advise(d dataset, tree any, text *parsedText) error {
+func (o *queryOptions) advise(ctx context.Context, d dataset, tree any, text *parsedText) error {
 	if o.strict {
 		if err := o.checkBound(tree); err != nil {
 			return err
 		}
 	}
 	if o.warn != nil {
-		for _, w := range review(tree, &o.Request, &reviewed{text: text, dataset: d, request: &o.Request}) {
+		for _, w := range review(tree, &o.Request, &reviewed{ctx: ctx, text: text, dataset: d, request: &o.Request}) {
 			o.warn(w)
 		}
 	}

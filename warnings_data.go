@@ -1,6 +1,8 @@
 package sluice
 
 import (
+	"context"
+
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/engine"
@@ -10,6 +12,7 @@ import (
 
 // reviewed implements advice.Data, for a query that is about to run on a dataset, or one that has its stores already.
 type reviewed struct {
+	ctx  context.Context
 	text *parsedText
 	read []plan.Source // with all that has been derived for the query
 
@@ -50,7 +53,7 @@ func (r *reviewed) Knows(iri string) (known, certain bool) {
 	}
 	term := rdf.IRI(iri)
 	for _, source := range sources {
-		id, err := source.Snapshot.Dictionary().Lookup(term)
+		id, err := source.Snapshot.Within(r.ctx).Dictionary().Lookup(term)
 		if err != nil {
 			return false, false
 		}
@@ -63,7 +66,7 @@ func (r *reviewed) OnlyNamedGraphs() bool {
 	sources, _ := r.stores()
 	defer engine.Release(sources)
 	for _, source := range sources {
-		if n, err := rowsIn(source, index.SPO); source.Mount.IsZero() && (n > 0 || err != nil || r.willSeeNamedGraphs(source)) {
+		if n, err := r.rowsIn(source, index.SPO); source.Mount.IsZero() && (n > 0 || err != nil || r.willSeeNamedGraphs(source)) {
 			return false
 		}
 	}
@@ -73,7 +76,7 @@ func (r *reviewed) OnlyNamedGraphs() bool {
 		if !source.Mount.IsZero() {
 			named = index.SPO
 		}
-		if n, _ := rowsIn(source, named); n > 0 {
+		if n, _ := r.rowsIn(source, named); n > 0 {
 			return true
 		}
 	}
@@ -86,8 +89,8 @@ func (r *reviewed) willSeeNamedGraphs(source plan.Source) bool {
 	return r.request != nil && !r.request.AssertedOnly && !source.AssertedOnly && setup.On() && setup.Scope.HasNamed()
 }
 
-func rowsIn(source plan.Source, o index.Order) (int64, error) {
-	run, err := source.Snapshot.Run(o)
+func (r *reviewed) rowsIn(source plan.Source, o index.Order) (int64, error) {
+	run, err := source.Snapshot.Within(r.ctx).Run(o)
 	if err != nil {
 		return 0, err
 	}

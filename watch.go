@@ -79,7 +79,7 @@ func (d dataset) watch(ctx context.Context, store *index.Store, query *algebra.Q
 	case o.since != nil && store == nil:
 		return nil, fault.Invalid("only a live query of a single store can resume from a commit")
 	}
-	if err := o.advise(d, query, text); err != nil {
+	if err := o.advise(ctx, d, query, text); err != nil {
 		return nil, err
 	}
 	q := &live.Query{Request: o.Request}

@@ -20,6 +20,8 @@ import (
 // its meaning while the store is open.
 type Dictionary struct {
 	*shared
+	kv        kv.Reader
+	distant   kv.Distant // the same keys, or nil if they are local
 	sequences [storedTags]sequence
 	hints     hints
 	directed  bool                    // whether it has a string with a base direction; with a triple term it may be set regardless
@@ -29,7 +31,6 @@ type Dictionary struct {
 
 // shared is what all versions of a store's dictionary have in common.
 type shared struct {
-	kv       kv.Reader
 	cache    *cache.Cache
 	seed     uint64
 	hashMask uint64 // all ones; a test narrows it to force collisions
@@ -58,7 +59,7 @@ const maxTerms = min(1<<40, math.MaxInt)
 
 // Open opens the dictionary in store that state describes. It is empty if state is nil.
 func Open(store kv.Reader, c *cache.Cache, state []byte) (*Dictionary, error) {
-	d := &Dictionary{shared: &shared{kv: store, cache: c, seed: rand.Uint64(), hashMask: ^uint64(0)}}
+	d := &Dictionary{shared: &shared{cache: c, seed: rand.Uint64(), hashMask: ^uint64(0)}, kv: store, distant: kv.DistantOf(store)}
 	if state == nil {
 		d.fitHints()
 		return d, nil
@@ -80,6 +81,7 @@ func (d *Dictionary) Advance(state []byte) (*Dictionary, error) {
 	later := *d
 	d = &later
 	defer d.fitHints()
+	d.prefetchEnds(state)
 	r := wire.NewReader(state)
 	r.Uint() // the seed
 	for tag := Tag(1); tag < storedTags; tag++ {

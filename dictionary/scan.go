@@ -19,6 +19,7 @@ func (d *Dictionary) EachTerm(from, to ID, use func(rdf.Term) bool) error {
 	var current *page
 	for id := from; id < to; id++ {
 		if id == from || id%pageTerms == 0 {
+			d.readAhead(id, from, to)
 			var err error
 			if current, err = d.peekPage(id); err != nil {
 				return err

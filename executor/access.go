@@ -170,7 +170,9 @@ func (r *reader) passes(i int32, in *batch.Batch, row int32) bool {
 
 // addSpan extends one row of in by all rows of a span.
 func (r *reader) addSpan(in *batch.Batch, row int, s blocks.Span) error {
+	var ahead blocks.ReadAhead
 	for i := r.Run.BlockAt(s.From); s.Len() > 0 && r.Run.Start(i) < s.To; i++ {
+		ahead.Before(r.Run, i, s)
 		b, err := r.Run.Block(i)
 		if err != nil {
 			return err

@@ -9,12 +9,26 @@ type cursor struct {
 	block      int
 	unpacker   *blocks.Scratch
 	joined     []id // a list that spans blocks
+
+	// coming, unless it is nil, adds the blocks of all searches of the present batch. It runs at the first cold block.
+	coming func(*blocks.Prefetch)
 }
 
 // newCursor returns a cursor on the blocks of a span, which is not empty.
 func (w *worker) newCursor(run *blocks.Run, s blocks.Span) cursor {
 	first := run.BlockAt(s.From)
 	return cursor{run: run, first: first, end: run.BlockAt(s.To-1) + 1, block: first, unpacker: w.newScratch()}
+}
+
+// load returns the present block.
+func (c *cursor) load() (*blocks.Block, error) {
+	if c.coming != nil && c.run.IsCold(c.block) {
+		var p blocks.Prefetch
+		c.coming(&p)
+		p.Start()
+		c.coming = nil
+	}
+	return c.run.Block(c.block)
 }
 
 // seek moves to the block in which a row belongs.
@@ -36,7 +50,7 @@ func (c *cursor) list(first, second id) ([]id, error) {
 	key := blocks.Row{first, second}
 	c.seek(&key)
 	for c.joined = c.joined[:0]; ; c.block++ {
-		b, err := c.run.Block(c.block)
+		b, err := c.load()
 		if err != nil {
 			return nil, err
 		}

@@ -132,10 +132,13 @@ func (g *grouping) sink(w *worker) sink {
 				in.Select(rows.Cols, a.Over)
 			case aggregate.WantsIDs(a):
 				rows.Cols[0] = values[i].IDs(in)
+				w.decoder.Expect(rows.Cols[0])
 			default:
 				rows.Values = values[i].Eval(in)
+				rows.Values.Expect(w.decoder)
 			}
 			state.Add(w.decoder, rows)
+			w.decoder.Forget()
 		}
 		g.account.Hold(g.bytes())
 		return cmp.Or(w.decoder.Flush(), w.interrupted())

@@ -78,6 +78,11 @@ func (s *intersector) push(in *batch.Batch) error {
 			live = s.narrow(arm, in.Col(arm.key), live)
 		}
 	}
+	for i := range s.arms {
+		if arm := &s.arms[i]; arm.table == nil && arm.run.IsDistant() {
+			arm.expect(in.Col(arm.key), live)
+		}
+	}
 	for k, row := range live {
 		common, err := s.intersect(in, row)
 		if k%64 == 63 && err == nil {
@@ -111,6 +116,15 @@ func (s *intersector) narrow(arm *listArm, keys []id, live []int32) []int32 {
 		n += int(uint32(^found[i]) >> 31)
 	}
 	return live[:n]
+}
+
+// expect tells the arm's cursor of the keys in some rows.
+func (a *listArm) expect(keys []id, rows []int32) {
+	a.coming = func(p *blocks.Prefetch) {
+		for _, row := range rows {
+			p.Rows(a.run, blocks.Row{a.predicate, keys[row]}, 2)
+		}
+	}
 }
 
 func (a *listArm) listOf(in *batch.Batch, row int32) (list []id, err error) {

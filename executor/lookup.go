@@ -30,6 +30,9 @@ func match(n *plan.Node, of *plan.Access) step {
 			return l.cross
 		}
 		l.found, l.order = w.newMatches()
+		if a.Run.IsDistant() {
+			l.addProbes = l.prefetchProbes
+		}
 		return l.push
 	}
 }
@@ -44,6 +47,26 @@ type lookup struct {
 	sorted [4][]id // buffers for their keys
 	probes [4][]id // by column of the prefix; nil for a constant
 	found  matches
+
+	probeCount int
+	addProbes  func(*blocks.Prefetch) // prefetchProbes, which is bound once
+}
+
+// prefetchProbes adds the blocks that the probes of the present batch lead to.
+func (l *lookup) prefetchProbes(p *blocks.Prefetch) {
+	var key, before blocks.Row
+	for i := range l.probeCount {
+		for c, col := range l.probes[:l.prefix] {
+			key[c] = l.Cols[c].ID
+			if col != nil {
+				key[c] = col[i]
+			}
+		}
+		if key != before {
+			p.Rows(l.Run, key, l.prefix)
+		}
+		before = key
+	}
 }
 
 // cross joins each input row with all rows of the pattern.
@@ -101,6 +124,10 @@ func (l *lookup) push(in *batch.Batch) error {
 		}
 	}
 
+	if l.Run.IsDistant() {
+		l.probeCount, l.coming = in.Len, l.addProbes
+	}
+
 	// Probes that differ only in their last column are searched for together.
 	last := l.prefix - 1
 	alone := l.probes[last] == nil
@@ -133,7 +160,7 @@ func (l *lookup) search(in *batch.Batch, key blocks.Row, values []id, offset int
 	run, last := l.Run, l.prefix-1
 	l.seek(&key)
 	for {
-		b, err := run.Block(l.block)
+		b, err := l.load()
 		if err != nil {
 			return err
 		}

@@ -47,6 +47,13 @@ func (p *pivotScan) push(in *batch.Batch) (err error) {
 	if !radix.Sorted([][]id{subjects}, in.Len) {
 		p.out.w.sortRows(order, subjects)
 	}
+	if p.run.IsDistant() {
+		p.coming = func(wanted *blocks.Prefetch) {
+			for _, row := range order {
+				wanted.Rows(p.run, blocks.Row{subjects[row]}, 1)
+			}
+		}
+	}
 	for i, row := range order {
 		if i == 0 || subjects[row] != subjects[order[i-1]] {
 			if p.weight, err = p.read(subjects[row]); err != nil {
@@ -66,7 +73,7 @@ func (p *pivotScan) push(in *batch.Batch) (err error) {
 func (p *pivotScan) read(subject id) (weight uint64, err error) {
 	key := blocks.Row{subject}
 	p.seek(&key)
-	b, err := p.run.Block(p.block)
+	b, err := p.load()
 	if err != nil {
 		return 0, err
 	}

@@ -110,6 +110,8 @@ func (w *worker) comparator(ids []id) func(a, b int32) int {
 
 func decodeAll[T any](w *worker, ids []id, decode func(id) T) []T {
 	decoded := make([]T, len(ids))
+	w.decoder.Expect(ids)
+	defer w.decoder.Forget()
 	for i, x := range ids {
 		if i%batch.Max == 0 && w.interrupted() != nil {
 			break // the sort that follows reports it

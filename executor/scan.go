@@ -17,11 +17,16 @@ func (x *Execution) scan(ctx context.Context, op *plan.Match, workers int, open 
 	}
 	// Unpacked copies of a scan that is large beside the cache would push all others out of it.
 	passing := total*8*int64(len(a.read)) > a.Run.Cache.Budget()/6
+	// Short spans are gathered into full batches, whose blocks and terms the next operators can then fetch together.
+	gathers := a.Run.IsDistant() && len(a.Spans) > 1 && total/int64(len(a.Spans)) < batch.Max/4
 	return x.share(ctx, total, workers, func(w *worker) func(from, to int64) error {
 		s := &scanner{w: w, next: open(w), view: w.newBatch(), clustered: op.Clustered}
 		s.access, s.scratch = a, w.newScratch()
 		s.scratch.Passing = passing
-		if a.tested() || a.depth < a.Run.Width || len(a.outputs) == 0 {
+		if a.Run.IsDistant() && a.depth < a.Run.Width {
+			s.ahead.Needs = func(i int) bool { return !s.areUniform(i, i) }
+		}
+		if a.tested() || a.depth < a.Run.Width || len(a.outputs) == 0 || gathers {
 			s.view.Len, s.out = 1, w.newOutput(plan.Set{}, a.fresh, s.next)
 		}
 		if op.Clustered {
@@ -37,6 +42,9 @@ type scanner struct {
 	next      sink
 	view      *batch.Batch // the rows of a block, or, if they go through out, the empty row that they extend
 	clustered bool         // as in [plan.Match]
+
+	ahead blocks.ReadAhead
+	rest  []blocks.Span // the span that is being read, and those after it. Other workers may take parts of them
 }
 
 // scanClusters is scanShare in pieces, after each of which the groups that it began are complete.
@@ -70,12 +78,13 @@ func (s *scanner) startOfCluster(span blocks.Span, position int64) (int64, error
 
 // scanShare reads the rows from one position up to another, counted through all spans.
 func (s *scanner) scanShare(from, to int64) error {
-	for _, span := range s.Spans {
+	for k, span := range s.Spans {
 		part := blocks.Span{From: span.From + max(from, 0), To: min(span.From+to, span.To)}
 		from, to = from-span.Len(), to-span.Len()
 		if part.Len() <= 0 {
 			continue
 		}
+		s.rest = s.Spans[k:]
 		if s.clustered {
 			var fromErr, toErr error
 			part.From, fromErr = s.startOfCluster(span, part.From)
@@ -129,14 +138,17 @@ const maxUniformBlocks = 256
 func (s *scanner) uniformUpTo(first int, span blocks.Span) (end int) {
 	run := s.Run
 	for end = first; end < first+maxUniformBlocks && run.Start(end) < span.To; end++ {
-		if s.onlyCounts() {
-			continue
-		}
-		if s.depth == run.Width || first == 0 || end+1 == run.Blocks() || !run.Bound(first).Shares(run.Bound(end+1), s.depth) {
+		if !s.onlyCounts() && !s.areUniform(first, end) {
 			break
 		}
 	}
 	return end
+}
+
+// areUniform reports whether the bounds show that the rows of the blocks from first to last agree in the columns that are read.
+func (s *scanner) areUniform(first, last int) bool {
+	run := s.Run
+	return s.depth < run.Width && first > 0 && last+1 < run.Blocks() && run.Bound(first).Shares(run.Bound(last+1), s.depth)
 }
 
 // addUniform gives one row for the part of a span that is in some uniform blocks.
@@ -151,6 +163,7 @@ func (s *scanner) addUniform(span blocks.Span, first, end int) error {
 
 func (s *scanner) scanBlock(span blocks.Span, i int) error {
 	run, counted := s.Run, s.depth < s.Run.Width
+	s.ahead.Before(run, i, s.rest...)
 	b, err := run.Block(i)
 	if err != nil {
 		return err

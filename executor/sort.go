@@ -59,6 +59,7 @@ func (t *topRows) push(in *batch.Batch) error {
 		return t.add(in)
 	}
 	key, kept := t.op.Keys[0], t.out.rows[:0]
+	t.w.decoder.Expect(in.Col(key.Var))
 	for row, x := range in.Col(key.Var) {
 		var after, before bool
 		if expr.OrderedByID(x, t.cut.id) {
@@ -71,6 +72,7 @@ func (t *topRows) push(in *batch.Batch) error {
 			kept = append(kept, int32(row))
 		}
 	}
+	t.w.decoder.Forget()
 	t.cut.noteFailure()
 	return t.out.keep(in, kept)
 }

@@ -120,6 +120,8 @@ func rankColumn(w *worker, values []id) (*rankedColumn, error) {
 	c := &rankedColumn{highest: places, lowest: places}
 	column := expr.Column(values)
 	texts := map[id]string{}
+	w.decoder.Expect(values)
+	defer w.decoder.Forget()
 	for row, x := range values {
 		if row%batch.Max == 0 && w.interrupted() != nil {
 			return nil, w.interrupted()

@@ -49,6 +49,7 @@ func (w *worker) sortByRank(rows []int32, col []id, descending bool) (ends []int
 
 func (w *worker) replaceByRanks(s *expr.Indexed, ids []id) {
 	ranks := textindex.RankReader{Segment: s.Segment}
+	s.Segment.PrefetchRanks(ids, s.Local)
 	for i, x := range ids {
 		ids[i] = id(ranks.Rank(s.Local(x)))
 	}

@@ -17,7 +17,7 @@ import (
 func (s *Store) BackupAsOf(ctx context.Context, dir string, t uint64) error {
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
-	return s.withHistory(func(h *history) error {
+	return s.withHistoryWithin(ctx, func(h *history) error {
 		if err := h.check(t); err != nil {
 			return err
 		}

@@ -16,12 +16,15 @@ type base struct {
 	t       uint64 // of the last commit in it
 	isPast  bool   // whether it is a past state, some of whose blocks are in a temporary file
 	reader  baseReader
+	distant kv.Distant // the same keys, or nil if they are local
 	runs    [allOrders]lazyRun
 	users   atomic.Int64
 	garbage atomic.Int64 // how many of its blocks the next base deleted
 	overlay overlay      // of the commits since
 	spreads sync.Map     // predicateKey to Spread
 	text    baseText
+
+	directoriesAsked atomic.Bool // see prefetchDirectories
 
 	classesTurn turn
 	classes     [allFamilies]baseClasses
@@ -32,6 +35,7 @@ type base struct {
 
 type lazyRun struct {
 	opening sync.Mutex
+	failure atomic.Pointer[error] // of the last try to open it
 	atomic.Pointer[blocks.Run]
 }
 
@@ -52,6 +56,7 @@ func (s *Store) newBase(t uint64, runs [allOrders]*blocks.Run) (*base, error) {
 func (s *Store) baseOn(reader kv.Snapshot, t uint64, runs [allOrders]*blocks.Run) *base {
 	b := &base{store: s, t: t, classesTurn: make(turn, 1)}
 	b.reader.snapshot = reader
+	b.distant = b.reader.Distant()
 	for o, run := range runs {
 		if run != nil {
 			b.runs[o].Store(run.WithReader(&b.reader))
@@ -68,10 +73,15 @@ func (b *base) Run(o Order) (*blocks.Run, error) {
 	if run := lazy.Load(); run != nil {
 		return run, nil
 	}
+	earlier := lazy.failure.Load()
 	lazy.opening.Lock()
 	defer lazy.opening.Unlock()
 	if run := lazy.Load(); run != nil {
 		return run, nil
+	}
+	// Those who have waited for a try share its failure. Otherwise each would wait in turn for a bucket that does not answer.
+	if failure := lazy.failure.Load(); failure != earlier {
+		return nil, *failure
 	}
 	open := blocks.Open
 	if o >= termSPOG {
@@ -79,6 +89,7 @@ func (b *base) Run(o Order) (*blocks.Run, error) {
 	}
 	run, err := open(b.store.layout(o), &b.reader)
 	if err != nil {
+		lazy.failure.Store(new(err))
 		return nil, err
 	}
 	lazy.Store(run)
@@ -135,6 +146,13 @@ func (r *baseReader) Scan(from, to []byte, use func(key, value []byte) error) er
 	r.mu.RLock()
 	defer r.mu.RUnlock()
 	return r.snapshot.Scan(from, to, use)
+}
+
+// Distant implements [kv.Wrapper]. Only a writer replaces a snapshot that is in use, and its keys are local.
+func (r *baseReader) Distant() kv.Distant {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return kv.DistantOf(r.snapshot)
 }
 
 // replace releases the snapshot, and reads from another, which is nil once the base has no user.

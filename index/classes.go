@@ -70,6 +70,9 @@ func (s *Snapshot) classesOf(ctx context.Context, f family) (*classes.Classes, e
 	if c := s.classes[f].Load(); c != nil {
 		return c, nil
 	}
+	if s.shared != nil {
+		return s.classesWithin(ctx, f)
+	}
 	latest := &s.overlay.classes[f]
 	latest.Lock()
 	c, dict, applied := latest.classes, latest.dict, latest.log
@@ -133,6 +136,11 @@ func (s *Snapshot) applyToClasses(f family, before *classes.Classes, dict *dicti
 // changesToUnion returns what some sorted changes to quads do to the union of the named graphs. A triple enters
 // the union with its first graph, and leaves with its last. after is the quads once they have changed.
 func changesToUnion(changes []blocks.Change, after *blocks.Run) (union []blocks.Change, err error) {
+	var wanted blocks.Prefetch
+	for i := 0; i < len(changes) && after.IsDistant(); i++ {
+		wanted.Prefix(after, changes[i].Row, 3)
+	}
+	wanted.Start()
 	for len(changes) > 0 {
 		triple := changes[0].Row
 		triple[Graph] = 0

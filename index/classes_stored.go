@@ -24,13 +24,14 @@ func wholeClassesKey(f family) []byte { return kv.SpaceClasses.Key(byte(f)) }
 
 // maxQuadsToClassify is the size up to which a query builds missing classes of the named graphs. A larger store that
 // was written without them would otherwise make the first query of each process wait for a pass over all its quads.
-// It bounds the same work for a past state that is kept in a file.
+// It bounds the same work for a past state that is kept in a file, and for a replica, which may see a base a moment before
+// its classes.
 const maxQuadsToClassify = 1 << 21
 
 // baseClasses is the classes of one family in a base.
 type baseClasses struct {
 	classes *classes.Classes // nil until they are needed
-	absent  bool             // whether the store is known to have no record of them
+	absent  bool             // whether the store is known to have no record of them, and will get none
 	inParts bool             // whether the stored parts are these classes
 }
 
@@ -46,7 +47,7 @@ func (b *base) classesOf(ctx context.Context, f family) (*classes.Classes, error
 			return nil, err
 		}
 	}
-	if own.classes == nil && (f != namedGraphs && !b.isPast || b.size(f) <= maxQuadsToClassify) {
+	if own.classes == nil && (f != namedGraphs && !b.isPast && b.distant == nil || b.size(f) <= maxQuadsToClassify) {
 		built, err := b.buildClasses(ctx, f)
 		if err != nil {
 			return nil, err
@@ -63,6 +64,9 @@ func (b *base) readClasses(f family) error {
 		return err
 	}
 	defer records.Release()
+	if distant := kv.DistantOf(records); distant != nil {
+		distant.PrefetchRange(classesKey(f, 0), classesKey(f+1, 0))
+	}
 	ownRecord := func(key []byte) (data []byte, err error) {
 		_, err = records.Get(key, func(value []byte) error {
 			if t, n := binary.Uvarint(value); n > 0 && t == b.t {
@@ -85,7 +89,7 @@ func (b *base) readClasses(f family) error {
 		}
 	}
 	if err == nil {
-		found.absent = found.classes == nil
+		found.absent = found.classes == nil && (b.distant == nil || b.isPast)
 		b.classes[f] = found
 	}
 	return err

@@ -19,7 +19,15 @@ import (
 // is nil. The view is valid while s is held.
 //
 // The store has the closure of the present and of the recent past. Any other is derived now, and is not written to the store.
-func (s *Snapshot) Closure(ctx context.Context, setup *closure.Setup) (view *Snapshot, err error) {
+func (s *Snapshot) Closure(ctx context.Context, setup *closure.Setup) (*Snapshot, error) {
+	isAtHand := setup == nil && (s.kind == storedState || s.closure.Load() != nil)
+	if s.base.distant == nil || isAtHand {
+		return s.closureView(ctx, setup)
+	}
+	return detachedOn(ctx, s, func() (*Snapshot, error) { return s.closureView(ctx, setup) })
+}
+
+func (s *Snapshot) closureView(ctx context.Context, setup *closure.Setup) (view *Snapshot, err error) {
 	if setup != nil {
 		return s.derivedClosure(ctx, setup, nil)
 	}

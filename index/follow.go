@@ -86,7 +86,7 @@ func (s *Store) awaitCommitAfter(ctx context.Context, t uint64) (Commit, error) 
 
 // ChangesOf is [Store.Changes] for the one commit t.
 func (s *Store) ChangesOf(ctx context.Context, t uint64, use func(now *Snapshot, c Commit, quads []blocks.Row, added bool) error) error {
-	return s.withHistory(func(h *history) error {
+	return s.withHistoryWithin(ctx, func(h *history) error {
 		if err := cmp.Or(h.check(t), h.check(max(t, 1)-1)); err != nil {
 			return err
 		}

@@ -40,6 +40,14 @@ func (s *Store) withHistory(use func(*history) error) error {
 	return use(&history{records, now, oldest})
 }
 
+// withHistoryWithin is withHistory for records that stop waiting for the network when ctx ends.
+func (s *Store) withHistoryWithin(ctx context.Context, use func(*history) error) error {
+	return s.withHistory(func(h *history) error {
+		h.Reader = kv.Within(ctx, h.Reader)
+		return use(h)
+	})
+}
+
 func (h *history) check(t uint64) error {
 	switch {
 	case t < h.oldest:
@@ -51,7 +59,14 @@ func (h *history) check(t uint64) error {
 }
 
 // AsOf returns the state after commit t, which must be released.
-func (s *Store) AsOf(ctx context.Context, t uint64) (past *Snapshot, err error) {
+func (s *Store) AsOf(ctx context.Context, t uint64) (*Snapshot, error) {
+	if kv.DistantOf(s.kv) == nil {
+		return s.readPast(ctx, t)
+	}
+	return detached(ctx, func() (*Snapshot, error) { return s.readPast(ctx, t) }, (*Snapshot).Release)
+}
+
+func (s *Store) readPast(ctx context.Context, t uint64) (past *Snapshot, err error) {
 	err = s.withHistory(func(h *history) error {
 		past, err = h.asOf(ctx, t)
 		return err
@@ -138,7 +153,7 @@ func (s *Store) CommitAt(when time.Time) (t uint64, err error) {
 
 // Commits calls use for each commit that is kept, from the oldest on.
 func (s *Store) Commits(ctx context.Context, use func(Commit) error) error {
-	return s.withHistory(func(h *history) error {
+	return s.withHistoryWithin(ctx, func(h *history) error {
 		return h.eachCommit(max(h.oldest, 1), func(c record) error {
 			if ctx.Err() != nil {
 				return context.Cause(ctx)
@@ -169,7 +184,7 @@ func (h *history) eachCommit(first uint64, use func(record) error) error {
 
 // Changes calls use with what each commit after t removed and then added. The IDs are those of now's dictionary.
 func (s *Store) Changes(ctx context.Context, t uint64, use func(now *Snapshot, c Commit, quads []blocks.Row, added bool) error) error {
-	return s.withHistory(func(h *history) error {
+	return s.withHistoryWithin(ctx, func(h *history) error {
 		if err := h.check(t); err != nil {
 			return err
 		}

@@ -184,12 +184,24 @@ func (p *pastBlocks) Put(key, value []byte) error {
 
 func (p *pastBlocks) Delete([]byte) error { return nil }
 
-func (p *pastBlocks) Get(key []byte, use func([]byte) error) (bool, error) {
+// Distant implements [kv.Wrapper].
+func (p *pastBlocks) Distant() kv.Distant { return kv.DistantUnder(p, p.Reader) }
+
+// Owns implements [kv.Shadow].
+func (p *pastBlocks) Owns(key []byte) bool {
+	if kv.Space(key[0]) != kv.SpaceBlock || Order(key[1]) >= orders {
+		return false
+	}
 	own := &p.orders[key[1]]
-	n := kv.Number(key, 0) - own.first
-	if n >= uint64(len(own.extents)) {
+	return kv.Number(key, 0)-own.first < uint64(len(own.extents))
+}
+
+func (p *pastBlocks) Get(key []byte, use func([]byte) error) (bool, error) {
+	if !p.Owns(key) {
 		return p.Reader.Get(key, use)
 	}
+	own := &p.orders[key[1]]
+	n := kv.Number(key, 0) - own.first
 	if err := context.Cause(p.now.Store().life); err != nil {
 		return false, err
 	}

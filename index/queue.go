@@ -243,6 +243,9 @@ func (u *unwrittenTerms) Get(key []byte, use func([]byte) error) (bool, error) {
 	return u.Reader.Get(key, use)
 }
 
+// Distant implements [kv.Wrapper]. A store whose keys are distant is read-only, and so has no unwritten terms.
+func (u *unwrittenTerms) Distant() kv.Distant { return kv.DistantOf(u.Reader) }
+
 func (u *unwrittenTerms) add(batch *kv.Batch, t uint64) {
 	u.each(batch, func(key, value []byte) {
 		if u.records == nil {

@@ -10,7 +10,7 @@ import (
 // Replay calls use with the step of each commit after t and up to last, from the history. The states of a step are held until
 // use returns. It takes the time of one [Store.AsOf], and then time for each change.
 func (s *Store) Replay(ctx context.Context, t, last uint64, use func(*Step) error) error {
-	return s.withHistory(func(h *history) error {
+	return s.withHistoryWithin(ctx, func(h *history) error {
 		start, err := h.asOf(ctx, t)
 		if err != nil {
 			return err

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"context"
 	"sync"
 	"sync/atomic"
 
@@ -26,6 +27,10 @@ type Snapshot struct {
 	spreads *sync.Map                // of a view whose quads are unlike those of its base; predicateKey to Spread
 
 	stagedPrefixes *prefixTable // of a transaction that has changed them
+
+	// A result of [Snapshot.Within] has these, and no overlay:
+	shared *Snapshot // that it was made from
+	ctx    context.Context
 }
 
 // stateKind tells whether a snapshot has the orders of the closure.
@@ -84,6 +89,8 @@ func (s *Snapshot) Run(o Order) (*blocks.Run, error) {
 	var run *blocks.Run
 	var err error
 	switch {
+	case s.shared != nil:
+		run, err = s.runWithin(o)
 	case !o.ofTerms():
 		run, err = s.overlay.apply(o, s.log)
 	case s.present != nil:

@@ -32,16 +32,53 @@ func (s *Snapshot) TripleTermSpread(predicate dictionary.ID) (Spread, error) {
 	return s.spread(termSPOG, predicate)
 }
 
+// PrefetchSpread adds the blocks that [Snapshot.Spread] would read.
+func (s *Snapshot) PrefetchSpread(wanted *blocks.Prefetch, named bool, predicate dictionary.ID) error {
+	first := SPO
+	if named {
+		first = SPOG
+	}
+	if _, isKnown := cmp.Or(s.spreads, &s.base.spreads).Load(predicateKey{first, predicate}); isKnown {
+		return nil
+	}
+	return s.prefetchSpread(wanted, first, predicate)
+}
+
+func (s *Snapshot) prefetchSpread(wanted *blocks.Prefetch, first Order, predicate dictionary.ID) error {
+	bySubject, byObject, column := spreadOrders(predicate)
+	for _, o := range [...]Order{bySubject, byObject} {
+		run, err := s.Run(first + o)
+		if err != nil {
+			return err
+		}
+		wanted.Prefix(run, blocks.Row{predicate}, column)
+		wanted.Distinct(run, blocks.Row{predicate}, column)
+	}
+	return nil
+}
+
+// spreadOrders returns the orders in which the subjects and the objects of a predicate are sorted, and their column.
+func spreadOrders(predicate dictionary.ID) (bySubject, byObject Order, column int) {
+	if predicate == dictionary.Unbound {
+		return SPO, OSP, 0
+	}
+	return PSO, POS, 1
+}
+
 func (s *Snapshot) spread(first Order, predicate dictionary.ID) (Spread, error) {
 	key := predicateKey{first, predicate}
 	spreads := cmp.Or(s.spreads, &s.base.spreads)
 	if known, ok := spreads.Load(key); ok {
 		return known.(Spread), nil
 	}
-	bySubject, byObject, column := PSO, POS, 1
-	if predicate == dictionary.Unbound {
-		bySubject, byObject, column = SPO, OSP, 0
+	if s.base.distant != nil {
+		var wanted blocks.Prefetch
+		if err := s.prefetchSpread(&wanted, first, predicate); err != nil {
+			return Spread{}, err
+		}
+		wanted.Start()
 	}
+	bySubject, byObject, column := spreadOrders(predicate)
 	var spread Spread
 	for o, distinct := range map[Order]*float64{bySubject: &spread.Subjects, byObject: &spread.Objects} {
 		run, err := s.Run(first + o)

@@ -21,6 +21,9 @@ type baseText struct {
 // TextIndex returns the store's text index, or nil if it has none. It can be used until s is released.
 // It may have terms that s lacks, and lack terms that s has.
 func (s *Snapshot) TextIndex() (*textindex.Index, error) {
+	if s.shared != nil {
+		return s.textIndexWithin()
+	}
 	t, store := &s.base.text, s.Store()
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -20,6 +20,9 @@ type Decoder struct {
 	text          []byte // lexical forms of inline IDs; only ever appended to, since terms alias it
 	recent        recentValues
 	texts         []spaceText
+
+	expecting bool   // whether it is between Expect and Forget
+	expected  [][]id // the columns of that, until they have been fetched
 }
 
 // Decoder returns a new Decoder.
@@ -86,6 +89,9 @@ func (d *Decoder) Term(x dictionary.ID) rdf.Term {
 			return rdf.IRI(text)
 		}
 		return rdf.String(text)
+	}
+	if len(d.expected) > 0 && m.spaces[space].IsCold(inSpace(x, 0)) {
+		d.fetchExpected()
 	}
 	t, err := m.spaces[space].Term(inSpace(x, 0))
 	if err != nil {
@@ -170,6 +176,10 @@ func (d *Decoder) Comparable(x dictionary.ID) xsd.Value {
 // Rows is the decode stage. It fills rows, one after the other, with the terms of the first n rows of cols.
 // A nil column is unbound.
 func (d *Decoder) Rows(rows []rdf.Term, cols [][]dictionary.ID, n int) error {
+	if d.m.isDistant && !d.expecting {
+		d.ExpectRows(cols, n)
+		defer d.Forget()
+	}
 	width := len(cols)
 	for c, col := range cols {
 		for i := range n {

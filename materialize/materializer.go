@@ -46,7 +46,8 @@ type Materializer struct {
 	stores []int // the position of each space's store in the dataset, which labels its blank nodes
 	texts  textIndexes
 
-	storeCount int // less than that of the spaces if a store has several
+	isDistant  bool // whether any of the spaces is
+	storeCount int  // less than that of the spaces if a store has several
 
 	// Most queries have one store, for which these spare allocations.
 	oneSpace [1]*dictionary.Dictionary
@@ -72,6 +73,7 @@ func New(b *budget.Budget, dictionaries ...*dictionary.Dictionary) *Materializer
 	m := &Materializer{freshSeed: rand.Uint64() >> 8, account: b.Open()}
 	m.spaces, m.stores = m.oneSpace[:0], m.oneStore[:0]
 	for _, d := range dictionaries {
+		m.isDistant = m.isDistant || d.IsDistant()
 		if s := slices.IndexFunc(m.spaces, d.Extends); s >= 0 {
 			m.spaces[s] = d
 		} else if m.Space(d) < 0 {

@@ -109,7 +109,7 @@ func (q *Query) walk(p *plan.Plan, terms []plan.ID) (*Few, error) {
 	var rowRoom [16]dictionary.ID
 	var resultRoom [64]dictionary.ID
 	row, results, n := append(rowRoom[:0], make([]dictionary.ID, len(p.Names))...), resultRoom[:0], 0
-	err := point.Walk(p, terms, q.Sources[0].Snapshot, row, func() error {
+	err := point.Walk(p, terms, q.firstStore(), row, func() error {
 		for _, v := range p.Columns {
 			results = append(results, row[v])
 		}

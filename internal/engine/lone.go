@@ -56,7 +56,7 @@ func (q *Query) readPoint() (*Few, error) {
 		}
 	}
 	var room [16]blocks.Row
-	quads, ok, err := point.Append(room[:0], q.Sources[0].Snapshot, pattern, false)
+	quads, ok, err := point.Append(room[:0], q.firstStore(), pattern, false)
 	if !ok {
 		return nil, err
 	}

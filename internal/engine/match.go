@@ -34,6 +34,9 @@ func (p *quadPattern) encode(ctx context.Context, sources []plan.Source, pattern
 		return false, nil // that graph is read as the closure
 	}
 	p.store = sources[0].Snapshot
+	if p.store.IsDistant() && ctx.Done() != nil {
+		p.store = p.store.Within(ctx)
+	}
 	terms := [...]*rdf.Term{&pattern.Subject, &pattern.Predicate, &pattern.Object, &pattern.Graph}
 	for position, t := range terms {
 		switch kind := t.Kind(); {
@@ -80,6 +83,7 @@ func MatchFew(ctx context.Context, sources []plan.Source, pattern *rdf.Quad, yie
 	if pattern.Object.Language() != "" || pattern.Object.Kind() == rdf.KindTriple {
 		ids[index.Object] = 0 // the store may spell a language tag in another case
 	}
+	prefetchTerms(p.store, rows)
 	for i := range rows {
 		for position, id := range &rows[i] {
 			if id == ids[position] {
@@ -98,6 +102,23 @@ func MatchFew(ctx context.Context, sources []plan.Source, pattern *rdf.Quad, yie
 		}
 	}
 	return true, nil
+}
+
+// prefetchTerms starts to fetch the terms of some rows.
+func prefetchTerms(store *index.Snapshot, rows []blocks.Row) {
+	if !store.IsDistant() {
+		return
+	}
+	var cold []dictionary.ID
+	dict := store.Dictionary()
+	for i := range rows {
+		for _, id := range &rows[i] {
+			if dict.IsCold(id) {
+				cold = append(cold, id)
+			}
+		}
+	}
+	dict.Prefetch(cold)
 }
 
 // CountAtOnce counts the matches of a pattern if that takes a few searches.

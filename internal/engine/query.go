@@ -7,6 +7,7 @@ import (
 
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/executor"
+	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/base/budget"
 	"github.com/sluicedb/sluice/internal/query/plan"
 	"github.com/sluicedb/sluice/internal/tuning"
@@ -43,7 +44,8 @@ type running struct {
 	life
 	fewRoom
 	memory  budget.Budget
-	bounded tuning.Query // the settings of a run that must be small
+	bounded tuning.Query  // the settings of a run that must be small
+	read    []plan.Source // Held, for reads that end with the query
 }
 
 // Release ends one use of the snapshots of sources.
@@ -72,6 +74,7 @@ func (q *Query) Begin(ctx context.Context) context.Context {
 	if len(q.Held) > 0 {
 		r.memory.TempDir = q.Held[0].Snapshot.Store().TempDir()
 	}
+	r.read = plan.Within(&r.life, q.Held)
 	q.running = r
 	q.newTerms(&r.memory)
 	return &r.life
@@ -79,13 +82,21 @@ func (q *Query) Begin(ctx context.Context) context.Context {
 
 func (q *Query) newTerms(memory *budget.Budget) {
 	dictionaries := make([]*dictionary.Dictionary, 0, 4)
-	for _, source := range q.Held {
+	for _, source := range q.running.read {
 		dictionaries = append(dictionaries, source.Snapshot.Dictionary())
 	}
 	q.Terms = materialize.New(memory, dictionaries...)
 	if q.Settings.Uses(tuning.TextIndex) {
 		q.Terms.UseTextIndexes(q)
 	}
+}
+
+// firstStore returns the state of the first source, for reads that end with the query.
+func (q *Query) firstStore() *index.Snapshot {
+	if len(q.Held) > 0 && q.Held[0].Snapshot == q.Sources[0].Snapshot {
+		return q.running.read[0].Snapshot
+	}
+	return q.Sources[0].Snapshot.Within(&q.running.life)
 }
 
 // End frees a query that has begun.

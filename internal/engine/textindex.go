@@ -7,7 +7,7 @@ import (
 
 // TextIndex returns the text index of the query's store with a dictionary, or nil if it has none.
 func (q *Query) TextIndex(dict *dictionary.Dictionary) (*textindex.Index, error) {
-	for _, source := range q.Held {
+	for _, source := range q.running.read {
 		if source.Snapshot.Dictionary() == dict {
 			return source.Snapshot.TextIndex()
 		}

@@ -60,6 +60,13 @@ func Column(ids []id) Vector { return Vector{ids: ids, mask: -1} }
 // ID returns the ID in a row. For a value that has none yet, it is bound but of no known tag.
 func (v *Vector) ID(row int) dictionary.ID { return v.ids[row&v.mask] }
 
+// Expect tells a decoder that the terms of v may be asked for. See [materialize.Decoder.Expect].
+func (v *Vector) Expect(d *materialize.Decoder) {
+	if v.mask != 0 {
+		d.Expect(v.ids)
+	}
+}
+
 // Value returns the value in a row. Unless exact, a number may lose its spelling.
 func (v *Vector) Value(d *materialize.Decoder, row int, exact bool) xsd.Value {
 	switch x := v.ID(row); {
@@ -264,6 +271,10 @@ func (c *call) eval(b *batch.Batch) Vector {
 
 // apply computes the call from the arguments that have been evaluated.
 func (c *call) apply(b *batch.Batch) Vector {
+	for i := range c.in {
+		c.in[i].Expect(c.env.Decoder)
+	}
+	defer c.env.Decoder.Forget()
 	result := Column(c.out[:b.Len])
 	if c.kernel == nil {
 		blocks.Fill(result.ids, pending)

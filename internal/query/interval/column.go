@@ -54,6 +54,7 @@ func (c *Column) Between(low, high dictionary.ID) (blocks.Span, error) {
 
 // AppendIDs appends the rows of some sorted IDs. One search serves IDs that follow each other.
 func (c *Column) AppendIDs(spans []blocks.Span, ids []dictionary.ID) ([]blocks.Span, error) {
+	c.prefetch(ids)
 	for len(ids) > 0 {
 		n := 1
 		for n < len(ids) && ids[n] == ids[n-1]+1 {
@@ -66,6 +67,20 @@ func (c *Column) AppendIDs(spans []blocks.Span, ids []dictionary.ID) ([]blocks.S
 		spans, ids = appendSpan(spans, span), ids[n:]
 	}
 	return spans, nil
+}
+
+// prefetch starts to fetch the blocks that the searches for some IDs will read.
+func (c *Column) prefetch(ids []dictionary.ID) {
+	if !c.Run.IsDistant() || len(ids) < 2 {
+		return
+	}
+	var wanted blocks.Prefetch
+	key := c.Key
+	for _, id := range ids {
+		key[c.Index] = id
+		wanted.Prefix(c.Run, key, c.Index+1)
+	}
+	wanted.Start()
 }
 
 // AppendTags appends the rows whose tag has its bit set in tags.
@@ -146,11 +161,17 @@ func appendSpan(spans []blocks.Span, span blocks.Span) []blocks.Span {
 // Spans returns the rows that may have a term of a set, in order. local gives the ID that the run has for a term, or 0.
 func (c *Column) Spans(s *Set, local func(dictionary.ID) dictionary.ID) (spans []blocks.Span, err error) {
 	spans = c.AppendTags(nil, s.Tags)
+	var room [8]dictionary.ID
+	ids := room[:0]
 	for _, term := range s.Terms {
 		if id := local(term); id != 0 {
-			if spans, err = c.AppendTerm(spans, id); err != nil {
-				return nil, err
-			}
+			ids = append(ids, id)
+		}
+	}
+	c.prefetch(ids)
+	for _, id := range ids {
+		if spans, err = c.AppendTerm(spans, id); err != nil {
+			return nil, err
 		}
 	}
 	for scale, intervals := range s.On {

@@ -1,6 +1,9 @@
 package plan
 
 import (
+	"context"
+	"slices"
+
 	"github.com/sluicedb/sluice/algebra"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/query/fetch"
@@ -71,6 +74,23 @@ const (
 	DefaultGraphOnly
 	ByNameOnly // none, except to a SERVICE that names it
 )
+
+// Within returns some sources for reading by one query, as [index.Snapshot.Within] does. Those that had the same snapshot
+// still have. If all are local, it returns the slice itself.
+func Within(ctx context.Context, sources []Source) []Source {
+	if !slices.ContainsFunc(sources, func(s Source) bool { return s.Snapshot.IsDistant() }) {
+		return sources
+	}
+	own := slices.Clone(sources)
+	for i := range own {
+		if first := slices.IndexFunc(sources, func(s Source) bool { return s.Snapshot == sources[i].Snapshot }); first < i {
+			own[i].Snapshot = own[first].Snapshot
+		} else {
+			own[i].Snapshot = sources[i].Snapshot.Within(ctx)
+		}
+	}
+	return own
+}
 
 // IsExternal reports whether s is a caller's own data.
 func (s Source) IsExternal() bool { return s.Matcher != nil }

@@ -41,9 +41,14 @@ func (t Triples) eachBlock(objects []ID, visit func(b *blocks.Block, col []ID, f
 	var scratch blocks.Scratch
 	defer scratch.Release()
 	key, column, end := blocks.Row{t.Property}, t.objectColumn(), t.Run.Blocks()
+	prefetched := false
 	for i, block := 0, 0; i < len(objects) && block < end; block++ {
 		key[column] = objects[i]
 		block = t.Run.FindNear(&key, block, end)
+		if !prefetched && t.Run.IsCold(block) {
+			t.prefetch(objects[i:])
+			prefetched = true
+		}
 		b, err := t.Run.Block(block)
 		if err != nil {
 			return err
@@ -59,6 +64,17 @@ func (t Triples) eachBlock(objects []ID, visit func(b *blocks.Block, col []ID, f
 		i = blocks.Gallop(objects, i, t.Run.Bound(block + 1)[column])
 	}
 	return nil
+}
+
+// prefetch starts to fetch the blocks that have some objects.
+func (t Triples) prefetch(objects []ID) {
+	var wanted blocks.Prefetch
+	key, column := blocks.Row{t.Property}, t.objectColumn()
+	for _, object := range objects {
+		key[column] = object
+		wanted.Rows(t.Run, key, column+1)
+	}
+	wanted.Start()
 }
 
 // Each calls visit with the rows whose object is one of some ascending IDs, and the index of that ID. The rows of one

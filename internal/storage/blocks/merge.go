@@ -21,7 +21,11 @@ func Merge(a, b *Run) (*Run, error) {
 	if b.Len() == 0 {
 		return a, nil
 	}
-	return a.memo.merge(b, func() (*Run, error) { return merge(a, b, Row{}, aboveAll) })
+	merged, err := a.forAll().memo.merge(b.forAll(), func() (*Run, error) { return merge(a, b, Row{}, aboveAll) })
+	if err != nil {
+		return nil, err
+	}
+	return merged.forQueryOf(a, b), nil
 }
 
 // MergePrefix is [Merge] for just the rows that share their first n columns with key. It suits a view that
@@ -33,13 +37,17 @@ func MergePrefix(a, b *Run, key Row, n int) (*Run, error) {
 	if b.Len() == 0 {
 		return a, nil
 	}
-	if n == 0 {
-		return merge(a, b, Row{}, aboveAll)
-	}
 	clear(key[n:])
-	end := key
-	end[n-1]++
-	return merge(a, b, key, end)
+	end := aboveAll
+	if n > 0 {
+		end = key
+		end[n-1]++
+	}
+	merged, err := merge(a, b, key, end)
+	if err != nil {
+		return nil, err
+	}
+	return merged.forQueryOf(a, b), nil
 }
 
 // mergedView is the union of two runs.
@@ -77,9 +85,10 @@ type mergedPiece struct {
 const maxListedRows = 1 << 14
 
 // merge makes the view of the rows from low up to end. a is the larger run, and neither is empty.
+// The view belongs to no query, even if a and b do.
 func merge(a, b *Run, low, end Row) (*Run, error) {
-	run := &Run{Layout: a.Layout, sparse: true}
-	v := &mergedView{run: run, sides: [2]*Run{a, b}, end: end}
+	run := &Run{Layout: a.Layout, sparse: true, isDistant: a.isDistant || b.isDistant}
+	v := &mergedView{run: run, sides: [2]*Run{a.forAll(), b.forAll()}, end: end}
 	run.view = v
 
 	walks := [2]boundWalk{{a, a.Find(&low, 0, a.Blocks())}, {b, b.Find(&low, 0, b.Blocks())}}

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/sluicedb/sluice/internal/storage/cache"
 	"github.com/sluicedb/sluice/internal/storage/kv"
@@ -37,14 +38,20 @@ type Run struct {
 
 	// A stored run has these:
 	reader       kv.Reader
-	next         uint64 // the number of the next block or page to be written
-	firstUnsaved uint64 // the pages from this number on are for [Run.Save] to write
-	summarized   bool   // whether the summaries of its stored blocks are stored too
-	paged        bool   // whether its directory is stored in pages
+	distant      kv.Distant // the same keys, or nil if they are local
+	next         uint64     // the number of the next block or page to be written
+	firstUnsaved uint64     // the pages from this number on are for [Run.Save] to write
+	summarized   bool       // whether the summaries of its stored blocks are stored too
+	paged        bool       // whether its directory is stored in pages
 
 	view   view // nil in a stored run
 	sparse bool // whether positions may be unused
 	memo   viewMemo
+
+	isDistant bool // whether a block may have to come over a network, also in a view
+	// A result of [Run.ForQuery] has these:
+	shared *Run // that it was made from
+	ctx    context.Context
 }
 
 // view makes the blocks of a run that is not stored.
@@ -53,6 +60,10 @@ type view interface {
 	block(i int, keep bool) (*Block, error)
 	// rows returns the number of rows in block i, if that can be told without reading a block.
 	rows(i int) (n int, known bool)
+	// appendMissing appends the distant blocks that block i is made of, and that are not in memory.
+	appendMissing(dst []missingBlock, i int) []missingBlock
+	// forQuery returns the same view of the runs that [Run.ForQuery] gives.
+	forQuery(ctx context.Context) view
 }
 
 // Span is the rows at the positions from From up to To.

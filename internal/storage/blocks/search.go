@@ -9,6 +9,14 @@ func (r *Run) Between(key Row, n int, low, high ID) (s Span, err error) {
 	clear(key[n:])
 	key[n] = low
 	first := r.Find(&key, 0, r.Blocks())
+	if r.IsCold(first) {
+		var p Prefetch
+		end := key
+		end[n] = high
+		p.Block(r, first)
+		p.Block(r, r.FindNear(&end, first, r.Blocks()))
+		p.Start()
+	}
 	if s.From, err = r.rank(first, &key, n+1); err != nil {
 		return Span{}, err
 	}
@@ -57,9 +65,11 @@ func (r *Run) First(s Span) (row Row, found bool, err error) {
 // Read returns the rows of a span, without caching their blocks.
 func (r *Run) Read(s Span) Stream {
 	var rows []Row
+	var ahead ReadAhead
 	return func() ([]Row, error) {
 		for s.Len() > 0 {
 			i := r.BlockAt(s.From)
+			ahead.Before(r, i, s)
 			b, err := r.Peek(i)
 			if err != nil {
 				return nil, err

@@ -19,11 +19,14 @@ func (r *Run) Quads(graphs Graphs) *Run {
 }
 
 func (r *Run) selected(graphs Graphs, width int) *Run {
+	if r.shared != nil {
+		return r.shared.selected(graphs, width).ForQuery(r.ctx)
+	}
 	if known := r.memo.selection(graphs, width); known != nil {
 		return known
 	}
 	v := &graphView{quads: r, graphs: graphs, width: width, dedupes: width == 3 && len(graphs.ids) != 1}
-	run := &Run{Layout: r.Layout, directory: r.directory, view: v, sparse: true}
+	run := &Run{Layout: r.Layout, directory: r.directory, view: v, sparse: true, isDistant: r.isDistant}
 	run.Width = width
 	r.memo.addSelection(run)
 	return run

@@ -7,6 +7,11 @@ func (r *Run) knownRows(i int) (n int, known bool) {
 	return int(r.capacity(i)), true
 }
 
+func (r *Run) mustReadToCount(i int) bool {
+	_, known := r.knownRows(i)
+	return !known
+}
+
 // RowsIn returns how many rows of a span are in block i. It reads the block only if the directory cannot tell.
 func (r *Run) RowsIn(s Span, i int) (int, error) {
 	n, known := r.knownRows(i)
@@ -26,7 +31,14 @@ func (r *Run) Size(s Span) (size int64, err error) {
 	if !r.sparse || s.Len() == 0 {
 		return s.Len(), nil
 	}
+	var ahead ReadAhead
+	if r.isDistant {
+		ahead.Needs = r.mustReadToCount
+	}
 	for i := r.BlockAt(s.From); r.Start(i) < s.To; i++ {
+		if r.isDistant && r.mustReadToCount(i) {
+			ahead.Before(r, i, s)
+		}
 		n, err := r.RowsIn(s, i)
 		if err != nil {
 			return 0, err
@@ -79,7 +91,13 @@ func (r *Run) sample(s Span, samples int) (rows float64, exact bool, err error) 
 		known.rows += float64(to - from)
 		known.positions += r.positionsIn(s, i)
 	}
-	for k := 0; k < len(unknown); k += (len(unknown)-1)/estimateReads + 1 {
+	step := (len(unknown)-1)/estimateReads + 1
+	var p Prefetch
+	for k := 0; k < len(unknown); k += step {
+		p.Block(r, unknown[k])
+	}
+	p.Start()
+	for k := 0; k < len(unknown); k += step {
 		n, err := r.RowsIn(s, unknown[k])
 		if err != nil {
 			return 0, false, err
@@ -106,11 +124,13 @@ func (r *Run) Distinct(s Span, column int) (float64, error) {
 		return 0, nil
 	}
 	first, last := r.BlockAt(s.From), r.BlockAt(s.To-1)
-	// A long span is more likely to differ from part to part, and is worth more samples.
-	const fewestSamples, mostSamples, blocksForEachSample = 4, 16, 512
-	samples := min(max((last-first)/blocksForEachSample, fewestSamples), mostSamples)
+	if r.isDistant {
+		var p Prefetch
+		p.samples(r, first, last)
+		p.Start()
+	}
 	var positions, changes float64
-	for i := first + (last-first)/samples/2; i <= last; i += (last-first)/samples + 1 {
+	for i, step := distinctSamples(first, last); i <= last; i += step {
 		b, err := r.Block(i)
 		if err != nil {
 			return 0, err
@@ -122,6 +142,14 @@ func (r *Run) Distinct(s Span, column int) (float64, error) {
 	// The bounds see the values that are too frequent for a sample to meet a change.
 	atLeast := r.changesOfBound(first+1, last, column)
 	return min(1+max(changes/positions*float64(s.Len()), float64(atLeast)), float64(s.Len())), nil
+}
+
+// distinctSamples returns the first of some blocks that [Run.Distinct] reads, and the step to the next.
+func distinctSamples(first, last int) (start, step int) {
+	// A long span is more likely to differ from part to part, and is worth more samples.
+	const fewestSamples, mostSamples, blocksForEachSample = 4, 16, 512
+	samples := min(max((last-first)/blocksForEachSample, fewestSamples), mostSamples)
+	return first + (last-first)/samples/2, (last-first)/samples + 1
 }
 
 // changesOfBound returns at least how often the columns up to a given one change from the bound of one block to that of

@@ -23,7 +23,14 @@ import (
 
 // Empty returns a run with no rows.
 func Empty(layout Layout, reader kv.Reader) *Run {
-	return &Run{Layout: layout, directory: newDirectory(nil, layout.Cache), reader: reader, next: 1}
+	run := &Run{Layout: layout, directory: newDirectory(nil, layout.Cache), next: 1}
+	run.setReader(reader)
+	return run
+}
+
+func (r *Run) setReader(reader kv.Reader) {
+	r.reader, r.distant = reader, kv.DistantOf(reader)
+	r.isDistant = r.distant != nil
 }
 
 // Open reads the directory of a run, and none of its blocks.
@@ -87,6 +94,9 @@ func (r *Run) readWhole(in *wire.Reader) (pages []*page, err error) {
 func (r *Run) readPaged(in *wire.Reader) (pages []*page, err error) {
 	r.paged, r.summarized = true, true
 	byNumber := map[uint64]*page{}
+	if r.distant != nil {
+		r.distant.PrefetchRange(kv.SpacePage.Key(r.Name), kv.SpacePage.Key(r.Name+1))
+	}
 	err = r.reader.Scan(kv.SpacePage.Key(r.Name), kv.SpacePage.Key(r.Name+1), func(key, value []byte) error {
 		byNumber[kv.Number(key, 0)] = readPage(value, r.Width, r.next)
 		return nil
@@ -220,14 +230,14 @@ func numbersOf(pages []*page) (numbers []uint64) {
 // WithReader returns a stored run reading its blocks from reader.
 func (r *Run) WithReader(reader kv.Reader) *Run {
 	out := r.withDirectory(r.directory)
-	out.reader = reader
+	out.setReader(reader)
 	return out
 }
 
 // withDirectory returns a stored run that is like r but for its blocks.
 func (r *Run) withDirectory(d directory) *Run {
 	return &Run{
-		Layout: r.Layout, directory: d, reader: r.reader,
+		Layout: r.Layout, directory: d, reader: r.reader, distant: r.distant, isDistant: r.isDistant,
 		next: r.next, firstUnsaved: r.firstUnsaved, summarized: r.summarized, paged: r.paged,
 	}
 }

@@ -5,6 +5,7 @@ package blocks
 // A stored run remembers the number for each block that lies wholly in the span, and later versions of the run share that
 // as they share the block. So after a commit, only the blocks that it has changed are read again.
 func (r *Run) CountWords(s Span, count func(b *Block, from, to int) (uint64, error)) (total uint64, err error) {
+	var ahead ReadAhead
 	for i := r.BlockAt(s.From); s.Len() > 0 && i < r.Blocks(); i++ {
 		start, end := r.positions(i)
 		if start >= s.To {
@@ -18,6 +19,7 @@ func (r *Run) CountWords(s Span, count func(b *Block, from, to int) (uint64, err
 				continue
 			}
 		}
+		ahead.Before(r, i, s)
 		b, err := r.block(i, f == nil)
 		if err != nil {
 			return 0, err

@@ -91,12 +91,17 @@ func (s *shelf) Put(key, value []byte) error {
 
 func (s *shelf) Delete([]byte) error { return nil }
 
+// Distant implements [kv.Wrapper].
+func (s *shelf) Distant() kv.Distant { return kv.DistantUnder(s, s.Reader) }
+
+// Owns implements [kv.Shadow].
+func (s *shelf) Owns(key []byte) bool { return kv.Number(key, 0)-s.first < uint64(len(s.values)) }
+
 func (s *shelf) Get(key []byte, use func([]byte) error) (bool, error) {
-	n := kv.Number(key, 0) - s.first
-	if n >= uint64(len(s.values)) {
+	if !s.Owns(key) {
 		return s.Reader.Get(key, use)
 	}
-	value := s.values[n]
+	value := s.values[kv.Number(key, 0)-s.first]
 	if value.data == nil {
 		value.data = make([]byte, value.length)
 		err := s.room.file.ReadAt(value.data, value.position)

@@ -82,7 +82,7 @@ func Open(root *Root, keys kv.Reader, dict *dictionary.Dictionary, c *cache.Cach
 			s.cached = newSegmentCache(&stored)
 		}
 		for section := range s.sections {
-			s.sections[section] = Pages{segment: s, section: section, keys: keys, cache: c}
+			s.sections[section] = Pages{segment: s, section: section, keys: keys, distant: kv.DistantOf(keys), cache: c}
 		}
 		x.segments[s.First.Tag()] = append(x.segments[s.First.Tag()], s)
 	}

@@ -50,6 +50,7 @@ type Pages struct {
 	segment *Segment
 	section int
 	keys    kv.Reader
+	distant kv.Distant // the same keys, or nil if they are local
 	cache   *cache.Cache
 }
 

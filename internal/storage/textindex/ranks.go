@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"sort"
 	"strings"
 
 	"github.com/sluicedb/sluice/dictionary"
@@ -141,6 +140,9 @@ func (r Ranks) Len() int { return max(r.To-r.From, 0) }
 
 // AppendTerms appends the IDs that have some ranks, in the order of those.
 func (s *Segment) AppendTerms(ids []dictionary.ID, ranks Ranks) ([]dictionary.ID, error) {
+	if first, last := ranks.From/numbersInPage, (ranks.To-1)/numbersInPage; first < last {
+		s.sections[orderSection].prefetchRange(first, last)
+	}
 	for rank := ranks.From; rank < ranks.To; {
 		page, err := s.numbers(orderSection, rank/numbersInPage)
 		if err != nil {
@@ -167,14 +169,30 @@ func (s *Segment) TermAt(rank int) (dictionary.ID, error) {
 
 // Search returns the first rank whose term has reached some point in their order, or s.Len. It decodes the terms itself,
 // since a segment may have later ones than its reader's dictionary.
-func (s *Segment) Search(hasReached func(rdf.Term) bool) (rank int, err error) {
-	rank = sort.Search(s.Len, func(rank int) bool {
-		id, rankErr := s.TermAt(rank)
+func (s *Segment) Search(hasReached func(rdf.Term) bool) (int, error) {
+	left := Ranks{To: s.Len}
+	for prefetched := 0; left.Len() > 0; prefetched-- { // for so many more steps
+		if prefetched <= 0 {
+			started, err := s.prefetchSearch(left)
+			if err != nil {
+				return 0, err
+			}
+			if started {
+				prefetched = searchSteps
+			}
+		}
+		id, rankErr := s.TermAt(left.middle())
 		t, termErr := s.dict.Term(id)
-		err = cmp.Or(err, rankErr, termErr)
-		return hasReached(t)
-	})
-	return rank, err
+		if err := cmp.Or(rankErr, termErr); err != nil {
+			return 0, err
+		}
+		if hasReached(t) {
+			left.To = left.middle()
+		} else {
+			left.From = left.middle() + 1
+		}
+	}
+	return left.From, nil
 }
 
 // search returns the first rank whose text is at least some text, or s.Len.

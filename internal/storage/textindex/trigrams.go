@@ -37,8 +37,12 @@ const (
 // Candidates returns the terms of s that may contain some parts, counted from its first, or nil if that may be any.
 // The bitmap must not be changed.
 func (s *Segment) Candidates(p *Parts) (*roaring.Bitmap, error) {
+	trigrams := trigramsOf(p.All)
+	if err := s.prefetchPostings(trigrams); err != nil {
+		return nil, err
+	}
 	var lists []*postings
-	for _, t := range trigramsOf(p.All) {
+	for _, t := range trigrams {
 		list, err := s.postingsOf(t)
 		if list == nil {
 			return roaring.New(), err
@@ -73,8 +77,12 @@ func (s *Segment) Candidates(p *Parts) (*roaring.Bitmap, error) {
 // Share guesses which share of the terms of s contain some parts, from the counts of their trigrams.
 // The trigrams of a word come together far more often than by chance, so only the two rarest count, and the second by half.
 func (s *Segment) Share(p *Parts) (float64, error) {
+	trigrams := trigramsOf(p.All)
+	if err := s.prefetchPostings(trigrams); err != nil {
+		return 0, err
+	}
 	shares := []float64{1, 1}
-	for _, t := range trigramsOf(p.All) {
+	for _, t := range trigrams {
 		list, err := s.postingsOf(t)
 		if list == nil {
 			return 0, err

@@ -62,6 +62,9 @@ func (x *Index) openWords(s *Segment) (wordindex.Index, error) {
 	}
 	page := func(n int) (*wordindex.Page, error) { return Load(pages, n, wordindex.DecodePage) }
 	stored := wordindex.Index{First: s.First, Directory: directory, Page: page}
+	if pages.distant != nil {
+		stored.Prefetch = pages.prefetchRange
+	}
 	if stored.End() != s.End() {
 		return wordindex.Index{}, pages.failure(pages.Len()-1, fault.Corrupt("it lists the wrong number of terms"))
 	}

@@ -93,11 +93,12 @@ func (k *Keeper) Index(ctx context.Context, committed *dictionary.Dictionary, by
 		return old, nil
 	}
 	x, most := &Index{End: start.End, from: committed}, min(by.Most, by.MaxEntries-start.len())
+	terms := committed.Within(ctx)
 	for n := 0; n < most && committed.Has(x.End); n++ {
 		if n%1024 == 0 && ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		term, err := committed.Term(x.End)
+		term, err := terms.Term(x.End)
 		if err != nil {
 			return nil, err
 		}

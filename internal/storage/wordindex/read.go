@@ -20,6 +20,8 @@ type Index struct {
 	First     ID // of text 0; the others follow it
 	Directory *Directory
 	Page      func(n int) (*Page, error)
+	// Prefetch, unless it is nil, is told that the pages from first to last are about to be read.
+	Prefetch func(first, last int)
 }
 
 // End returns the ID after that of the last text.
@@ -42,6 +44,9 @@ func (l *List) add(id ID, count uint32) {
 
 // Find appends the texts in which some words follow each other.
 func (x *Index) Find(ctx context.Context, phrase []words.Pattern, found *List) error {
+	if x.Prefetch != nil {
+		x.prefetchWords(phrase)
+	}
 	for i := range x.Directory.parts {
 		r := partReader{ctx: ctx, x: x, part: &x.Directory.parts[i]}
 		r.first = x.First + ID(r.start)
@@ -55,6 +60,22 @@ func (x *Index) Find(ctx context.Context, phrase []words.Pattern, found *List) e
 		}
 	}
 	return nil
+}
+
+// prefetchWords asks for the pages on which the words of a phrase may be.
+func (x *Index) prefetchWords(phrase []words.Pattern) {
+	for _, pattern := range phrase {
+		prefix, exact := pattern.Prefix()
+		for i := range x.Directory.parts {
+			part := &x.Directory.parts[i]
+			first := sort.SearchStrings(part.firstWords, prefix)
+			starting := sort.Search(len(part.firstWords)-first, func(k int) bool {
+				word := part.firstWords[first+k]
+				return !strings.HasPrefix(word, prefix) || exact && word != prefix
+			})
+			x.Prefetch(part.wordsAt+max(first-1, 0), part.wordsAt+first+starting-1)
+		}
+	}
 }
 
 // partReader searches one part. After an error it finds nothing more.

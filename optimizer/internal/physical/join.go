@@ -122,6 +122,9 @@ func (b *joinBuilder) runSoFar(need plan.Set) *plan.Table {
 	b.globalize(live)
 	columns := b.keepOnly(live)
 	plan.Prune(b.stream.node, columns)
+	if b.c.Failed() { // the steps may then have stand-ins for runs that could not be read
+		return nil
+	}
 	rows, err := b.Run(b.c, &plan.Plan{Root: b.stream.node, Columns: columns.List(), Names: b.c.Names()}, checkpointRows)
 	b.c.Fail(err)
 	if rows == nil || err != nil {

@@ -5,6 +5,7 @@
 package planning
 
 import (
+	"cmp"
 	"context"
 	"reflect"
 	"slices"
@@ -38,10 +39,11 @@ func New(ctx context.Context, settings *tuning.Query, terms *materialize.Materia
 	return &Context{Context: ctx, Settings: settings, Terms: terms, Decoder: terms.Decoder(), names: make([]string, 1, 16)}
 }
 
-// Fail keeps err, unless it is nil or not the first.
+// Fail keeps err, unless it is nil or not the first. A term that could not be read comes before it, since the stand-in for
+// that term may be what has caused err.
 func (c *Context) Fail(err error) {
-	if c.err == nil {
-		c.err = err
+	if c.err == nil && err != nil {
+		c.err = cmp.Or(c.Decoder.Flush(), err)
 	}
 }
 

@@ -32,6 +32,9 @@ type Finish func(c *planning.Context, q Query) (*plan.Plan, error)
 
 // Request resolves a request. A failure is kept by c.
 func Request(c *planning.Context, request *plan.Request, finish Finish) Query {
+	if c.Terms.IsDistant() {
+		prefetchRequest(c, request)
+	}
 	r := newResolver(c, request, finish)
 	root := r.op(request.Op)
 	r.refuseWanted()
@@ -155,8 +158,16 @@ func (r *resolver) bgp(triples []rdf.Triple) *logical.Node {
 		return r.withSearches(triples)
 	}
 	patterns, inner := make([]*logical.Pattern, len(triples)), innerPatterns{r: r}
-	for i, t := range triples {
-		patterns[i] = r.pattern(inner.place(t.Subject), inner.place(t.Predicate), inner.place(t.Object))
+	var room [16][3]plan.Slot
+	places := room[:0]
+	for _, t := range triples {
+		places = append(places, [3]plan.Slot{inner.place(t.Subject), inner.place(t.Predicate), inner.place(t.Object)})
+	}
+	if r.c.Terms.IsDistant() {
+		r.prefetchCounts(places)
+	}
+	for i, slots := range places {
+		patterns[i] = r.pattern(slots[0], slots[1], slots[2])
 	}
 	if r.dataset.HasExternal() {
 		return inner.unpacked(logical.NewConjunction(patterns, nil))

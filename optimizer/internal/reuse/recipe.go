@@ -170,6 +170,7 @@ type opener struct {
 	c       *planning.Context
 	request *plan.Request
 	dataset *source.Dataset // nil until it is needed
+	store   *index.Snapshot // likewise
 }
 
 // open sets the run and the span of an access, which it appends to spans. It returns about how many rows the span has.
@@ -205,7 +206,10 @@ func (o *opener) graphOf(a *plan.Access) source.Graph {
 
 // openStored opens an access in the store's own default graph. Without constants, it gives the access no rows.
 func (o *opener) openStored(a *plan.Access, spans []blocks.Span, constants *[3]plan.ID) bool {
-	run, err := o.request.Sources[0].Snapshot.Run(a.Order)
+	if o.store == nil {
+		o.store = o.request.Sources[0].Snapshot.Within(o.c.Context)
+	}
+	run, err := o.store.Run(a.Order)
 	var span blocks.Span
 	if err == nil && constants != nil {
 		span, err = run.Prefix(leading(a.Order, constants))

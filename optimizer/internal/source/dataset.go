@@ -25,13 +25,14 @@ type Dataset struct {
 	externalDefaults, externalNamed []plan.ExternalGraph
 
 	request  *plan.Request
+	sources  []plan.Source // those of the request, for reads that end with the query
 	rankings map[rankingKey]*Ranking
 }
 
 // NewDataset returns the dataset that a request asks for.
 func NewDataset(c *planning.Context, r *plan.Request) *Dataset {
-	d := &Dataset{c: c, request: r}
-	for i, store := range r.Sources {
+	d := &Dataset{c: c, request: r, sources: plan.Within(c.Context, r.Sources)}
+	for i, store := range d.sources {
 		if store.Share == plan.ByNameOnly {
 			continue
 		}

@@ -36,8 +36,10 @@ func (s *Source) extract() {
 	byGraph := p.stored(s.c, index.GSPO)
 	var scratch blocks.Scratch
 	defer scratch.Release()
-	for _, span := range p.subset {
+	var ahead blocks.ReadAhead
+	for k, span := range p.subset {
 		for i := byGraph.BlockAt(span.From); byGraph.Start(i) < span.To && !s.c.Failed(); i++ {
+			ahead.Before(byGraph, i, p.subset[k:]...)
 			b, err := byGraph.Block(i)
 			if err != nil {
 				s.c.Fail(err)

@@ -47,17 +47,25 @@ func (g Graph) Match(constants [3]plan.ID) (sources []*Source) {
 // maxExtractedToCount is the size up to which a small graph among many is read at once, to count a pattern in it.
 const maxExtractedToCount = 1 << 14
 
-// matchIn counts a pattern in one part. It returns nil if there are no matches.
-func (g Graph) matchIn(p *part, constants [3]plan.ID) *Source {
-	var key blocks.Row
+// localKey returns the constants of a pattern in the IDs of a part, if it has them all.
+func (g Graph) localKey(p *part, constants [3]plan.ID) (key blocks.Row, ok bool) {
 	for position, id := range constants {
 		if id == 0 {
 			continue
 		}
 		key[position] = g.c.Decoder.LocalConstant(id, p.space)
 		if key[position] == 0 {
-			return nil
+			return key, false
 		}
+	}
+	return key, true
+}
+
+// matchIn counts a pattern in one part. It returns nil if there are no matches.
+func (g Graph) matchIn(p *part, constants [3]plan.ID) *Source {
+	key, ok := g.localKey(p, constants)
+	if !ok {
+		return nil
 	}
 	s := &Source{c: g.c, Space: p.space, Store: p.store, Width: 3, Key: key, OfTripleTerms: p.tripleTerms}
 	s.parts, s.readings = append(s.onePart[:0], p), s.someReadings[:0]

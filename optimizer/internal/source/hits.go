@@ -80,6 +80,10 @@ func (f *hitFinder) inLanguage(all ranking.Scored, dict *dictionary.Dictionary) 
 	if language == "" {
 		return all
 	}
+	if dict.IsDistant() {
+		tagged, _ := slices.BinarySearch(all.IDs, dictionary.TagLangString.ID(0))
+		dict.Prefetch(all.IDs[tagged:])
+	}
 	for i, id := range all.IDs {
 		if !dict.Has(id) {
 			continue

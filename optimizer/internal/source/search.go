@@ -31,7 +31,7 @@ func (d *Dataset) Rank(search *textquery.Search) *Ranking {
 	}
 	r := new(Ranking)
 	var stores []ranking.Store
-	for i, source := range d.request.Sources {
+	for i, source := range d.sources {
 		if source.IsExternal() || source.Share == plan.ByNameOnly || slices.Contains(r.snapshots, source.Snapshot) {
 			continue
 		}
@@ -71,7 +71,7 @@ func (d *Dataset) searched(search *textquery.Search, snapshot *index.Snapshot) (
 
 // documents returns the triples and the quads of a store that have some properties.
 func (d *Dataset) documents(store int, properties []plan.ID) (documents ranking.Store) {
-	snapshot := d.request.Sources[store].Snapshot
+	snapshot := d.sources[store].Snapshot
 	text, err := snapshot.TextIndex()
 	if err == nil && text == nil {
 		err = d.errNoIndex(store)
@@ -81,7 +81,7 @@ func (d *Dataset) documents(store int, properties []plan.ID) (documents ranking.
 	}
 	d.c.Fail(err)
 	whole, families := part{snapshot: snapshot}, []index.Order{index.SPO}
-	if slices.ContainsFunc(d.request.Sources, func(s plan.Source) bool { return s.Snapshot == snapshot && s.Share == plan.AllGraphs }) {
+	if slices.ContainsFunc(d.sources, func(s plan.Source) bool { return s.Snapshot == snapshot && s.Share == plan.AllGraphs }) {
 		families = append(families, index.SPOG)
 	}
 	for _, property := range properties {
@@ -97,7 +97,7 @@ func (d *Dataset) errNoIndex(store int) error {
 	which, caveat := "the store", ""
 	if d.request.Rules != nil {
 		caveat = "; but a query's own rules read several stores from a copy, which cannot be searched"
-	} else if len(d.request.Sources) > 1 {
+	} else if len(d.sources) > 1 {
 		which = fmt.Sprintf("store %d of the dataset", store+1)
 	}
 	return fault.Invalid(`a search needs a text index, and %s has none: make it with "sluice index --db DIR --text", or in Go with DB.IndexText%s`, which, caveat)

@@ -30,6 +30,11 @@ func sample(c *planning.Context, p *logical.Pattern, position, n int) joinorder.
 		return joinorder.Sample{}
 	}
 	n = int(min(int64(n), size))
+	var wanted blocks.Prefetch
+	for i := 0; i < n && r.Run.IsDistant(); i++ {
+		wanted.Position(r.Run, r.Span.From+scattered(i, n, size))
+	}
+	wanted.Start()
 	values := make([]plan.ID, 0, n)
 	for i := range n {
 		// In a view, the position may have no row. The next one in its stride stands in.
@@ -56,10 +61,8 @@ func matches(c *planning.Context, p *logical.Pattern, position int, of joinorder
 	key, bound := src.Key, src.Constants()
 	bound[position] = true
 	r := src.Open(src.Order(bound, [4]uint8{index.Predicate: 2, index.Subject: 1}), float64(len(of.Values)))
-	for _, value := range of.Values {
+	prefixOf := func(value plan.ID) (prefix blocks.Row, n int) {
 		key[position] = value
-		var prefix blocks.Row
-		n := 0
 		for _, at := range r.Order.Columns() {
 			if !bound[at] {
 				break
@@ -67,7 +70,16 @@ func matches(c *planning.Context, p *logical.Pattern, position int, of joinorder
 			prefix[n] = key[at]
 			n++
 		}
-		span, err := r.Run.Prefix(prefix, n)
+		return prefix, n
+	}
+	var wanted blocks.Prefetch
+	for i := 0; i < len(of.Values) && r.Run.IsDistant(); i++ {
+		prefix, n := prefixOf(of.Values[i])
+		wanted.Prefix(r.Run, prefix, n)
+	}
+	wanted.Start()
+	for _, value := range of.Values {
+		span, err := r.Run.Prefix(prefixOf(value))
 		c.Fail(err)
 		count, _, err := r.Run.Estimate(span)
 		c.Fail(err)
