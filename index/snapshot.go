@@ -29,8 +29,9 @@ type Snapshot struct {
 	stagedPrefixes *prefixTable // of a transaction that has changed them
 
 	// A result of [Snapshot.Within] has these, and no overlay:
-	shared *Snapshot // that it was made from
-	ctx    context.Context
+	shared             *Snapshot // that it was made from
+	ctx                context.Context
+	goesWithoutClasses atomic.Bool // whether it has given up waiting for them
 }
 
 // stateKind tells whether a snapshot has the orders of the closure.

@@ -2,6 +2,8 @@ package index
 
 import (
 	"context"
+	"errors"
+	"time"
 
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/classes"
@@ -49,8 +51,32 @@ func (s *Snapshot) classesWithin(ctx context.Context, f family) (*classes.Classe
 	if c := s.shared.classes[f].Load(); c != nil {
 		return c, nil
 	}
-	return detachedOn(ctx, s, func() (*classes.Classes, error) { return s.shared.classesOf(ctx, f) })
+	if s.goesWithoutClasses.Load() {
+		return nil, nil
+	}
+	run, err := s.Run(f.order(PSO))
+	if err != nil {
+		return nil, err
+	}
+	waiting := ctx
+	if run.Paged() {
+		var cancel context.CancelFunc
+		waiting, cancel = context.WithTimeoutCause(ctx, classesPatience, errClassesAreLate)
+		defer cancel()
+	}
+	c, err := detachedOn(waiting, s, func() (*classes.Classes, error) { return s.shared.classesOf(ctx, f) })
+	if errors.Is(err, errClassesAreLate) {
+		s.goesWithoutClasses.Store(true)
+		return nil, nil
+	}
+	return c, err
 }
+
+// classesPatience is how long a query waits for the classes of a large store. They grow with the store and are read whole,
+// but they only improve a plan. So the query is then planned without them, and they go on loading for later ones.
+const classesPatience = 250 * time.Millisecond
+
+var errClassesAreLate = errors.New("the entity classes have not been read yet")
 
 func (s *Snapshot) textIndexWithin() (x *textindex.Index, err error) {
 	if s.base.text.isOpen(s.Store()) {

@@ -1,14 +1,17 @@
 package systemtest
 
 import (
+	"context"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/testkit"
 	"github.com/sluicedb/sluice/internal/tuning"
 	"github.com/sluicedb/sluice/rdf"
@@ -85,6 +88,31 @@ func TestAColdQueryWaitsForFewRoundTrips(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestAQueryOnALargeStoreDoesNotWaitForItsClasses(t *testing.T) {
+	dir := t.TempDir()
+	local := testkit.OnDisk(t, dir, testkit.BlockRows(64), testkit.TunedStore(func(s *tuning.Store) { s.PageBlocks = 1 }))
+	testkit.Load(t, local, people(rdf.Term{}))
+	db, network := testkit.OverNetwork(t, dir)
+	now := testkit.IndexSnapshot(t, db)
+	defer now.Release()
+	_, err := now.Run(index.PSO)
+	require.NoError(t, err)
+
+	arrived := make(chan struct{})
+	network.BeforeEachRead(func(context.Context) error {
+		<-arrived
+		return nil
+	})
+	early, err := now.Within(t.Context()).Classes(t.Context())
+	close(arrived)
+	require.NoError(t, err)
+	require.Nil(t, early)
+	require.Eventually(t, func() bool {
+		late, err := now.Within(t.Context()).Classes(t.Context())
+		return err == nil && late != nil
+	}, time.Minute, time.Millisecond)
 }
 
 func TestAScanUnderALimitFetchesLittle(t *testing.T) {
