@@ -199,7 +199,7 @@ func (a *ReadAhead) fetch(r *Run, i int, spans []Span) {
 	a.first, a.again = i, 0
 	var p Prefetch
 	for left := a.window * mostPassed; len(spans) > 0 && len(p.missing) < a.window && left > 0; left-- {
-		if r.Start(next) >= spans[0].To {
+		if r.Start(next) >= spans[0].To || spans[0].Len() == 0 {
 			spans = spans[1:]
 			continue
 		}
