@@ -7,11 +7,20 @@ import (
 	"github.com/sluicedb/sluice/dictionary"
 	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/pipeline"
 )
 
 // Check reads the whole store and verifies that its parts agree. It returns the first fault that it finds.
 func (s *Store) Check(ctx context.Context) error {
+	if kv.DistantOf(s.kv) == nil {
+		return s.check(ctx)
+	}
+	_, err := detached(ctx, func() (none struct{}, err error) { return none, s.check(ctx) }, func(struct{}) {})
+	return err
+}
+
+func (s *Store) check(ctx context.Context) error {
 	ctx, cancel := pipeline.Within(ctx, s.life)
 	defer cancel()
 	return s.withHistory(func(h *history) error {

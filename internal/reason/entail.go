@@ -54,7 +54,7 @@ func withClosure(ctx context.Context, sources []plan.Source, i int, setup *closu
 		return sources, nil
 	}
 	// The closure lacks the triples of the default graph.
-	triples, err := given.Snapshot.Run(index.SPO)
+	triples, err := given.Snapshot.Within(ctx).Run(index.SPO)
 	if err != nil || triples.Len() == 0 {
 		return sources, err
 	}

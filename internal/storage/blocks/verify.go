@@ -5,7 +5,9 @@ import "github.com/sluicedb/sluice/internal/base/fault"
 // Verify reads every block, checks its order, size, bounds and summary against the directory, and gives its rows to use.
 func (r *Run) Verify(use func([]Row) error) error {
 	var rows []Row
+	var ahead ReadAhead
 	for i := range r.Blocks() {
+		ahead.Before(r, i, Span{To: r.Len()})
 		b, err := r.Peek(i)
 		if err != nil {
 			return err
