@@ -32,12 +32,12 @@ var temporaryCodes = map[string]bool{
 }
 
 // response returns the answer that an error stands for, or nil if there was none.
-func response(err error) *http.Response {
+func response(err error) *smithyhttp.Response {
 	failure, ok := errors.AsType[*smithyhttp.ResponseError](err)
 	if !ok || failure.Response == nil || failure.Response.Response == nil || failure.Response.StatusCode == 0 {
 		return nil
 	}
-	return failure.Response.Response
+	return failure.Response
 }
 
 // status returns the HTTP status of an error, or 0.
