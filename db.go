@@ -4,6 +4,7 @@ import (
 	"log/slog"
 
 	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/bridge"
 	"github.com/sluicedb/sluice/internal/reason"
 	"github.com/sluicedb/sluice/internal/tuning"
 )
@@ -13,6 +14,11 @@ import (
 type DB struct {
 	dataset
 	store *index.Store
+}
+
+func init() {
+	bridge.StoreOption = func(change func(*tuning.Store)) any { return Option{change} }
+	bridge.Store = func(db any) *index.Store { return db.(*DB).store }
 }
 
 // Open opens the store in the folder dir, and makes one if dir is missing or empty.

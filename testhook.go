@@ -8,7 +8,6 @@ import (
 
 // Tests in other packages come in through these hooks, so that they need no exported name.
 func init() {
-	testhook.StoreOption = func(change func(*tuning.Store)) any { return Option{change} }
 	testhook.QueryOption = func(change func(*tuning.Query)) any {
 		return QueryOption{func(o *queryOptions) { change(&o.Settings) }}
 	}

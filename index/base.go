@@ -41,7 +41,7 @@ type lazyRun struct {
 
 // newBase makes a base, with one user, of runs that have been committed. A nil run is opened when it is needed.
 func (s *Store) newBase(t uint64, runs [allOrders]*blocks.Run) (*base, error) {
-	reader, err := s.kv.Snapshot()
+	reader, err := s.pin(kv.SpaceDirectory)
 	if err != nil {
 		return nil, err
 	}

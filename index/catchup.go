@@ -12,7 +12,7 @@ import (
 )
 
 // ErrReplaced is wrapped by the error of a [Store.CatchUp] whose folder no longer continues the store that was opened.
-var ErrReplaced = errors.New("the store has been vacuumed or replaced, and must be opened again")
+var ErrReplaced = fault.ErrReplaced
 
 // CatchUp brings a read-only store up to the last commit of its writer, and returns that. Any other store is there already.
 //
@@ -43,10 +43,15 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 		now, err = s.advance(ctx, now)
 	}
 	if err != nil {
-		err = fmt.Errorf("%s: %w", s.dir, err)
+		err = fmt.Errorf("%s: %w", s.place(), err)
 		if errors.Is(err, ErrReplaced) || errors.Is(err, fault.ErrVersion) {
 			s.unfollow(err)
 		}
+	}
+	if remote := s.settings.Remote; remote != nil && ctx.Err() == nil {
+		remote.NoteCatchUp(err)
+	}
+	if err != nil {
 		return Commit{}, err
 	}
 	if s.commits.behind {
@@ -63,7 +68,7 @@ func (s *Store) Following() context.Context { return s.following }
 // checkContinued verifies that some keys are a later state of the store of s, in a format that this release reads.
 func (s *Snapshot) checkContinued(keys kv.Reader) error {
 	// A writer raises the version before it writes what needs it.
-	if err := s.Store().readFormat(); err != nil {
+	if err := s.Store().readFormat(keys); err != nil {
 		return err
 	}
 	t, state, err := getManifest(keys, manifestLatest)
@@ -122,7 +127,8 @@ func (s *Store) readLater(ctx context.Context, from *Snapshot) (*Snapshot, error
 	if err != nil {
 		return nil, err
 	}
-	if t == from.commit.T && folded == from.base.t {
+	hasSameBase := folded == from.base.t && !from.base.isSuperseded()
+	if t == from.commit.T && hasSameBase {
 		return from, nil
 	}
 	last, err := getCommit(s.kv, t)
@@ -133,7 +139,7 @@ func (s *Store) readLater(ctx context.Context, from *Snapshot) (*Snapshot, error
 	if err != nil {
 		return nil, err
 	}
-	if folded == from.base.t {
+	if hasSameBase {
 		changes, err := readChanges(ctx, s.kv, from.commit.T, t)
 		if err == nil && from.base.reasoning.on() {
 			changes, err = appendClosureChanges(ctx, changes, s.kv, from.commit.T, t, 0)

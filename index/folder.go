@@ -57,9 +57,8 @@ func readMarker(path string) (version int, err error) {
 	var backend string
 	n, _ := fmt.Sscanf(string(text), markerText, &version, &backend)
 	switch {
-	case n >= 1 && (version < formatFirst || version > formatLatest):
-		return 0, fmt.Errorf("%w: it has format version %d, and this release of Sluice reads versions up to %d",
-			fault.ErrVersion, version, formatLatest)
+	case n >= 1 && checkFormat(version) != nil:
+		return 0, checkFormat(version)
 	case n < 2:
 		return 0, fmt.Errorf("%w: its file %s cannot be understood", fault.ErrForeign, markerName)
 	case backend != backendName:

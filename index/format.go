@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/sluicedb/sluice/dictionary"
+	"github.com/sluicedb/sluice/internal/base/fault"
 	"github.com/sluicedb/sluice/internal/storage/blocks"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 )
@@ -21,14 +22,30 @@ const (
 	formatLatest = formatRules
 )
 
-// readFormat notes the version in the store's marker.
-func (s *Store) readFormat() (err error) {
+// readFormat notes the version in the store's marker, or that of some keys which have come from a bucket.
+func (s *Store) readFormat(keys kv.Reader) (err error) {
 	version := formatFirst
-	if s.dir != "" {
+	if remote, ok := keys.(kv.Versioned); ok {
+		version, err = remote.Format(), checkFormat(remote.Format())
+	} else if s.dir != "" {
 		version, err = readMarker(filepath.Join(s.dir, markerName))
 	}
-	s.format.Store(int32(version))
+	s.noteFormat(version)
 	return err
+}
+
+func checkFormat(version int) error {
+	if version < formatFirst || version > formatLatest {
+		return fmt.Errorf("%w: it has format version %d, and this release of Sluice reads versions up to %d", fault.ErrVersion, version, formatLatest)
+	}
+	return nil
+}
+
+func (s *Store) noteFormat(version int) {
+	s.format.Store(int32(version))
+	if publisher, ok := s.kv.(kv.Publishing); ok {
+		publisher.SetFormat(version, formatLatest)
+	}
 }
 
 // raiseFormat makes sure that the store has at least a version.
@@ -43,7 +60,7 @@ func (s *Store) raiseFormat(version int) error {
 			return err
 		}
 	}
-	s.format.Store(int32(version))
+	s.noteFormat(version)
 	return nil
 }
 

@@ -35,6 +35,9 @@ func (s *Store) withHistory(use func(*history) error) error {
 		return err
 	}
 	if oldest > now.commit.T { // a commit and a prune came between the two snapshots
+		if err := s.awaitLater(now); err != nil {
+			return err
+		}
 		return s.withHistory(use)
 	}
 	return use(&history{records, now, oldest})

@@ -58,10 +58,10 @@ func (s *Store) Load(ctx context.Context, sources []ingest.Source, progress func
 		c, err = l.finish(ctx)
 		return err
 	}, s.rewriting, s.writing)
-	if err == nil {
-		s.keepTextIndexed(ctx, c)
+	if err != nil {
+		return c, err
 	}
-	return c, err
+	return s.afterCommit(ctx, c)
 }
 
 type load struct {

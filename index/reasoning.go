@@ -117,10 +117,10 @@ func (s *Store) Reason(ctx context.Context, setup closure.Setup, progress func(f
 		c, err = w.reason(ctx, &reasoning{Setup: setup}, progress)
 		return err
 	}, s.rewriting, s.writing)
-	if err == nil {
-		s.keepTextIndexed(ctx, c) // rules may have made many terms
+	if err != nil {
+		return c, err
 	}
-	return c, err
+	return s.afterCommit(ctx, c)
 }
 
 // derivingShare is about the share of the time for a first closure that deriving takes. The rest is writing it.

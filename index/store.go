@@ -88,6 +88,9 @@ func (t turn) give() { <-t }
 
 // Open opens the store in the folder dir.
 func Open(dir string, settings tuning.Store) (*Store, error) {
+	if settings.Remote != nil {
+		return openRemote(dir, settings)
+	}
 	s, err := open(dir, settings)
 	// A writer in another process can delete a file between the reading of its name and its opening.
 	for tries := 1; settings.ReadOnly && isTransient(err) && tries < 6; tries++ {
@@ -152,7 +155,7 @@ func start(dir string, backend kv.Store, isNew bool, settings tuning.Store) (s *
 		err = s.initialize()
 	}
 	if err == nil {
-		err = s.readFormat()
+		err = s.readFormat(backend)
 	}
 	if err == nil {
 		err = s.readPrefixes()

@@ -38,7 +38,7 @@ func (s *Snapshot) TextIndex() (*textindex.Index, error) {
 
 // open makes the stored index the latest version.
 func (t *baseText) open(s *Store) error {
-	keys, err := s.kv.Snapshot()
+	keys, err := s.pin(kv.SpaceTextRoot)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (t *baseText) open(s *Store) error {
 	}
 	root, err := textindex.ReadRoot(keys, now.dict)
 	switch {
-	case err != nil || t.latest.IsAt(root):
+	case err != nil || t.latest.IsAt(root) && isCurrent(t.pins[len(t.pins)-1]):
 		keys.Release()
 	case !root.On:
 		keys.Release()

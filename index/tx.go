@@ -71,8 +71,7 @@ func (s *Store) Transact(ctx context.Context, stage func(context.Context, *Tx) e
 	if err = cmp.Or(err, s.await(ctx, last)); err != nil {
 		return Commit{}, err
 	}
-	s.keepTextIndexed(ctx, c)
-	return c, nil
+	return s.afterCommit(ctx, c)
 }
 
 func (tx *Tx) locked(use func() error) error {

@@ -9,9 +9,6 @@ import (
 )
 
 var (
-	// StoreOption returns the sluice.Option that changes the settings of a store.
-	StoreOption func(change func(*tuning.Store)) any
-
 	// QueryOption returns the sluice.QueryOption that changes the settings of a query.
 	QueryOption func(change func(*tuning.Query)) any
 

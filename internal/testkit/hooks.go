@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice"
+	"github.com/sluicedb/sluice/internal/bridge"
 	"github.com/sluicedb/sluice/index"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/testhook"
@@ -14,7 +15,7 @@ import (
 
 // TunedStore returns the option that changes any setting of a store.
 func TunedStore(change func(*tuning.Store)) sluice.Option {
-	return testhook.StoreOption(change).(sluice.Option)
+	return bridge.StoreOption(change).(sluice.Option)
 }
 
 // BlockRows sets the most rows in a block, so that small data fills many blocks.

@@ -25,9 +25,11 @@ type Store struct {
 	UndoChanges      int                     // the most changes that a past state undoes in memory
 	FoldChanges      int                     // the size of overlay that starts a fold; 0 scales it with the store
 	TextTail         int                     // how many new terms of a tag make a segment of the text index; 0 is the default
-	WrapKV           func(kv.Store) kv.Store // lets a test inject faults
+	WrapKV           func(kv.Store) kv.Store // lets a publisher see the writes, or a test inject faults
 	// Reasoner derives facts from rules. It is above the package index, which asserts its type.
 	Reasoner any
+	// Remote, if set, has the keys of a store that is in a bucket and has no folder.
+	Remote kv.Remote
 	// OpenKV, if set, opens the back end of a folder. It lets a test inject faults below the back end.
 	OpenKV func(dir string, create, readOnly bool) (kv.Store, error)
 }

@@ -23,6 +23,7 @@ var (
 	ErrNoProof       = errors.New("the triple is neither asserted nor derived")
 	ErrContradiction = errors.New("the facts would contradict each other")
 
+	ErrReplaced    = errors.New("the store has been vacuumed or replaced, and must be opened again")
 	ErrUnavailable = errors.New("the bucket cannot be reached")
 	ErrFenced      = errors.New("another store is the writer of the bucket")
 	ErrDiverged    = errors.New("the store does not continue the history in the bucket")

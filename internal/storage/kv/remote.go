@@ -9,11 +9,17 @@ import (
 // read, so in time their reads fail with fault.ErrExpired.
 type Remote interface {
 	Trailing
-	// Format returns the version of the store's format.
-	Format() int
+	Versioned
+	// NoteCatchUp tells how the last catching up of the store above has ended.
+	NoteCatchUp(error)
 	// Pin returns a snapshot for reading the records of root, which is SpaceDirectory or SpaceTextRoot, and what they
 	// point to. It moves on with the store for as long as those records stay the same, and so does not expire meanwhile.
 	Pin(root Space) (Pinned, error)
+}
+
+// Versioned is a Reader that knows the version of the store's format. A [Remote] and its snapshots are such.
+type Versioned interface {
+	Format() int
 }
 
 // Pinned is the result of [Remote.Pin].
@@ -39,9 +45,11 @@ type Replicated interface {
 	Replication() Replication
 }
 
-// Acknowledging is a Store whose writes count only once they have reached a second place.
-type Acknowledging interface {
-	// Acknowledge waits until that holds for all writes that have returned.
+// Publishing is a Store whose writes go on to a bucket.
+type Publishing interface {
+	// SetFormat tells the version of the store's format, before any write that needs it, and the latest that this release knows.
+	SetFormat(version, latest int)
+	// Acknowledge waits until all writes that have returned are in the bucket, if they count only then.
 	Acknowledge(ctx context.Context) error
 }
 

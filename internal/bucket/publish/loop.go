@@ -1,0 +1,238 @@
+package publish
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/sluicedb/sluice/internal/base/fault"
+	"github.com/sluicedb/sluice/internal/bucket/layout"
+	"github.com/sluicedb/sluice/internal/bucket/object"
+	"github.com/sluicedb/sluice/internal/bucket/pack"
+)
+
+const (
+	longestRetryPause = 2 * time.Second
+	// watchInterval is how often an idle writer looks whether it has been fenced.
+	watchInterval = 5 * time.Second
+)
+
+// loop writes the entries of the log, one at a time.
+func (p *Publisher) loop() {
+	pause := p.settings.Pause
+	for {
+		var err error
+		select {
+		case <-p.wake:
+			err = p.step(p.life)
+		case <-time.After(watchInterval):
+			err = p.watch(p.life)
+		case <-p.life.Done():
+		}
+		if p.life.Err() != nil {
+			return
+		}
+		if errors.Is(err, fault.ErrFenced) {
+			p.queue.stop(fmt.Errorf("%s: %w", p.bucket.URL(), err))
+			p.end(err)
+			return
+		}
+		p.queue.report(err)
+		if err == nil {
+			pause = p.settings.Pause
+			p.startMerges()
+		} else {
+			pause = min(2*pause+time.Millisecond, longestRetryPause)
+			signal(p.wake)
+		}
+		select {
+		case <-time.After(pause):
+		case <-p.hurry:
+		case <-p.life.Done():
+		}
+	}
+}
+
+// watch fails if another writer has made the next entry.
+func (p *Publisher) watch(ctx context.Context) error {
+	state := p.state.Load()
+	_, err := p.bucket.Get(ctx, layout.EntryName(state.Number+1))
+	switch {
+	case errors.Is(err, object.ErrMissing):
+		return nil
+	case err == nil && p.pending == nil:
+		return errFenced(state.Commit)
+	}
+	return err
+}
+
+// step publishes all that is due.
+func (p *Publisher) step(ctx context.Context) error {
+	if err := p.appendPending(ctx); err != nil {
+		return err
+	}
+	writes, isStale := p.queue.take()
+	if isStale {
+		return p.compare(ctx)
+	}
+	d := p.newDraft()
+	for _, w := range writes {
+		if err := d.add(ctx, w); err != nil {
+			d.lease.release()
+			return err
+		}
+	}
+	p.merges.applyTo(d)
+	return p.appendDraft(ctx, d)
+}
+
+// draft is the next state while it is being put together.
+type draft struct {
+	publisher *Publisher
+	from      *layout.State
+	layers    []*pack.Layer
+	recent    layout.Recent
+	changes   layout.Recent // what recent has gained
+	effects
+	isWhole     bool   // whether the layers have changed
+	isNewOrigin bool   // whether IDs have other meanings
+	upTo        uint64 // the last write in it
+	lease       *lease
+	onAppend    []func()
+}
+
+func (p *Publisher) newDraft() *draft {
+	state := p.state.Load()
+	return &draft{publisher: p, from: state, layers: state.Layers, recent: state.Recent, lease: p.names.lease()}
+}
+
+func (d *draft) add(ctx context.Context, w *write) error {
+	if w.layer != nil {
+		if err := d.flush(ctx); err != nil {
+			return err
+		}
+		d.push(w.layer)
+	}
+	d.recent = d.recent.With(w.records)
+	if d.recent.Bytes > d.publisher.settings.RecentBytes {
+		if err := d.flush(ctx); err != nil {
+			return err
+		}
+	} else if !d.isWhole {
+		d.changes = d.changes.With(w.records)
+	}
+	d.include(w.effects)
+	d.upTo = w.number
+	return nil
+}
+
+func (d *draft) push(l *pack.Layer) {
+	d.layers, d.isWhole = slices.Concat([]*pack.Layer{l}, d.layers), true
+}
+
+// flush makes the recent records a layer.
+func (d *draft) flush(ctx context.Context) error {
+	if d.recent.Bytes == 0 {
+		return nil
+	}
+	upload := d.publisher.newUpload(ctx, d.lease)
+	defer upload.Close()
+	out := upload.NewBuilder()
+	if err := addAll(out, d.recent.Records()); err != nil {
+		return err
+	}
+	packs, err := out.Finish()
+	if err != nil {
+		return err
+	}
+	l, err := upload.Finish(packs)
+	if err == nil {
+		d.push(l)
+		d.recent = layout.Recent{}
+	}
+	return err
+}
+
+func (p *Publisher) newUpload(ctx context.Context, l *lease) *pack.Upload {
+	return pack.NewUpload(ctx, p.bucket, l, p.settings.Sizes)
+}
+
+// entry returns the entry that makes d the next state.
+func (d *draft) entry() *layout.Entry {
+	p := d.publisher
+	e := &layout.Entry{Kind: layout.Changes, Number: d.from.Number + 1, Writer: p.writer, Previous: d.from.Sum, Summary: d.from.Summary}
+	e.Term, e.Keep, e.Format, e.Commit = p.term, p.settings.Keep, int(p.format.Load()), max(e.Commit, d.commit)
+	if d.isNewOrigin {
+		e.Origin = rand.Uint64()
+	}
+	if d.directories {
+		e.Directories = e.Number
+	}
+	if d.text {
+		e.Text = e.Number
+	}
+	if !d.isWhole {
+		e.Records = d.changes.Records()
+		return e
+	}
+	e.Kind, e.Records = layout.Whole, d.recent.Records()
+	for _, l := range d.layers {
+		e.Layers = append(e.Layers, l.Ref)
+	}
+	return e
+}
+
+// pending is an entry that may or may not be in the log. Until that is known, only the very same bytes may be sent.
+type pending struct {
+	*draft
+	entry *layout.Entry
+	data  []byte
+}
+
+func (p *Publisher) appendDraft(ctx context.Context, d *draft) error {
+	p.pending = &pending{draft: d}
+	if d.isWhole || d.isNewOrigin || d.changes.Bytes > 0 {
+		p.pending.entry = d.entry()
+		p.pending.data = p.pending.entry.Encode()
+	}
+	return p.appendPending(ctx)
+}
+
+func (p *Publisher) appendPending(ctx context.Context) error {
+	d := p.pending
+	if d == nil {
+		return nil
+	}
+	if d.entry != nil {
+		err := p.bucket.Create(ctx, d.entry.Name(), d.data)
+		if errors.Is(err, object.ErrExists) {
+			err = p.checkOwn(ctx, d.entry)
+		}
+		if err != nil {
+			return err
+		}
+		next := d.from.After(d.entry)
+		next.Layers = d.layers
+		p.state.Store(next)
+		signal(p.chores)
+	}
+	p.pending = nil
+	for _, call := range d.onAppend {
+		call()
+	}
+	d.lease.release()
+	p.queue.done(d.upTo)
+	return nil
+}
+
+// checkOwn reads an entry that was found to exist with other bytes. Those may only have been damaged on their way here.
+func (p *Publisher) checkOwn(ctx context.Context, own *layout.Entry) error {
+	found, err := layout.ReadEntry(ctx, p.bucket, own.Name())
+	if err == nil && found.Sum != own.Sum || errors.Is(err, fault.ErrVersion) {
+		return errFenced(p.state.Load().Commit)
+	}
+	return err
+}

@@ -1,0 +1,14 @@
+package replica
+
+import (
+	"time"
+
+	"github.com/sluicedb/sluice/internal/bucket/pack"
+	"github.com/sluicedb/sluice/internal/bucket/publish"
+)
+
+// SmallLimits makes a writer of a few hundred quads cut packs, merge layers and write checkpoints.
+func SmallLimits() Option {
+	limits := publish.Limits{Sizes: pack.Sizes{Chunk: 256, Pack: 4 << 10}, RecentBytes: 1 << 10, QueueBytes: 32 << 10, CheckpointEntries: 4, Pause: time.Millisecond}
+	return Option{func(s *settings) { s.Limits = limits }}
+}
