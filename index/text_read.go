@@ -51,7 +51,7 @@ func (t *baseText) open(s *Store) error {
 	}
 	root, err := textindex.ReadRoot(keys, now.dict)
 	switch {
-	case err != nil || t.latest.IsAt(root) && isCurrent(t.pins[len(t.pins)-1]):
+	case err != nil || t.latest.IsAt(root) && (t.latest == nil || isCurrent(t.pins[len(t.pins)-1])):
 		keys.Release()
 	case !root.On:
 		keys.Release()
