@@ -36,7 +36,7 @@ type Store interface {
 	// the object may have been written, or may be written later.
 	Create(ctx context.Context, name string, data []byte) error
 	// List returns the objects in and below a folder, such as "log/" or "", whose names are greater than after, in order.
-	// It returns all of them if limit is 0, and otherwise the first limit.
+	// It returns all of them if limit is 0, and otherwise the first limit. With an error, it may return the first few.
 	List(ctx context.Context, folder, after string, limit int) ([]Info, error)
 	// Delete removes objects. It is no error if some are missing.
 	Delete(ctx context.Context, names []string) error

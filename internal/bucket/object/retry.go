@@ -130,15 +130,22 @@ func (r *retrying) List(ctx context.Context, folder, after string, limit int) ([
 			want = min(want, limit-len(all))
 		}
 		var page []Info
+		var brokeOff bool
 		err := r.repeat(ctx, &r.lists, patience, func(ctx context.Context) (err error) {
 			page, err = r.store.List(ctx, folder, after, want)
+			// A service may need several requests for a page. If a later one fails, the listing goes on from there.
+			brokeOff = err != nil && len(page) > 0
+			if brokeOff {
+				r.failures.Add(1)
+				return nil
+			}
 			return err
 		})
 		if err != nil {
 			return nil, r.describe("listing", folder, err)
 		}
 		all = append(all, page...)
-		if len(page) < want || len(all) == limit {
+		if (len(page) < want && !brokeOff) || len(all) == limit {
 			return all, nil
 		}
 		after = page[len(page)-1].Name

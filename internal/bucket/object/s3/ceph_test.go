@@ -103,6 +103,13 @@ func TestShortPagesAreFollowed(t *testing.T) {
 	require.Equal(t, all, names(t, b, "log/", "", 0))
 	require.EqualValues(t, 5, proxy.Traffic().Lists)
 	require.Equal(t, all[2:7], names(t, b, "log/", all[1], 5))
+
+	// A page that fails does not start the listing again.
+	proxy.Reset()
+	const short = buckettest.ShortPages
+	proxy.SetRule(buckettest.First(short, short, buckettest.SlowDown, short, short, short))
+	require.Equal(t, all, names(t, b, "log/", "", 0))
+	require.EqualValues(t, 6, proxy.Traffic().Lists)
 }
 
 func TestPathsAreKeptApart(t *testing.T) {

@@ -118,11 +118,11 @@ func (s *store) List(ctx context.Context, folder, after string, limit int) ([]ob
 		}
 		out, err := s.client.ListObjectsV2(ctx, in)
 		if err != nil {
-			return nil, s.classify(err)
+			return infos, s.classify(err)
 		}
 		// The SDK reads an empty body as an empty listing.
 		if out.IsTruncated == nil {
-			return nil, object.Temporary(errors.New("the answer is not a listing of S3"))
+			return infos, object.Temporary(errors.New("the answer is not a listing of S3"))
 		}
 		for _, item := range out.Contents {
 			name, ours := strings.CutPrefix(aws.ToString(item.Key), s.prefix)
