@@ -153,6 +153,7 @@ func TestFaultsOfTheBucketHaveTheirStatus(t *testing.T) {
 		{sluice.ErrReplaced, 503, "replaced", "1"},
 		{fault.ErrFenced, 503, "fenced", ""},
 		{fmt.Errorf("%w: %w", fault.ErrUnconfirmed, fault.ErrUnavailable), 504, "not confirmed", ""},
+		{fmt.Errorf("%w: %w", fault.ErrUnconfirmed, fault.ErrFenced), 504, "fenced", ""},
 		{fmt.Errorf("%w: %w", fault.ErrUnconfirmed, context.DeadlineExceeded), 504, "not confirmed", ""},
 	} {
 		var log logbook

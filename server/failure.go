@@ -46,7 +46,13 @@ var bucketFaults = []struct {
 	{sluice.ErrReplaced, &refusal{http.StatusServiceUnavailable, "the store has been vacuumed or replaced: try again later", true}},
 }
 
+var errFencedMeanwhile = &refusal{status: http.StatusGatewayTimeout, message: "the write was made on this server, which was fenced before " +
+	"the bucket had confirmed it: another store has taken over as the writer, and may lack it"}
+
 func bucketFault(err error) (*refusal, bool) {
+	if errors.Is(err, fault.ErrUnconfirmed) && errors.Is(err, fault.ErrFenced) {
+		return errFencedMeanwhile, true
+	}
 	for _, f := range bucketFaults {
 		if errors.Is(err, f.cause) {
 			return f.told, true
