@@ -16,12 +16,15 @@ func backupCommand() *cobra.Command {
 The copy is a store like any other.`,
 		Example: "  sluice backup --db store backups/monday",
 	}
-	dir := storeFlag(cmd)
+	dir := sourceFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) != 1 || args[0] == "" {
 			return usage("name one folder to copy the store to")
 		}
-		return dir.read(func(db *sluice.DB) error {
+		if isURL(args[0]) {
+			return usage("a backup goes to a folder: 'sluice publish --db DIR URL' copies a store to a bucket")
+		}
+		return dir.read(cmd.Context(), func(db *sluice.DB) error {
 			stats, err := db.Stats()
 			if err == nil {
 				err = db.Backup(cmd.Context(), args[0])
@@ -73,9 +76,9 @@ It names the first fault that it finds, and changes nothing.`,
 		Example: "  sluice check --db store",
 		Args:    cobra.NoArgs,
 	}
-	dir := storeFlag(cmd)
+	dir := sourceFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return dir.read(func(db *sluice.DB) error {
+		return dir.read(cmd.Context(), func(db *sluice.DB) error {
 			if err := db.Check(cmd.Context()); err != nil {
 				return fmt.Errorf("%s: %w", dir, err)
 			}

@@ -23,13 +23,13 @@ func dumpCommand() *cobra.Command {
   sluice dump --db store --as-of 2026-03-01`,
 		Args: cobra.NoArgs,
 	}
-	dir := storeFlag(cmd)
+	dir := sourceFlag(cmd)
 	to := syntaxFlag(syntax.NQuads)
 	cmd.Flags().Var(&to, "to", "the syntax to print; turtle and trig use the store's prefixes: "+strings.Join(syntaxNames, ", "))
 	var asOf moment
 	cmd.Flags().Var(&asOf, "as-of", "print the store as it was after a commit, or at a time")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return dir.read(func(db *sluice.DB) error {
+		return dir.read(cmd.Context(), func(db *sluice.DB) error {
 			snapshot, err := asOf.snapshot(cmd.Context(), db)
 			if err != nil {
 				return err
@@ -66,11 +66,11 @@ and the statement as in N-Quads.`,
   sluice log --db store --since 3`,
 		Args: cobra.NoArgs,
 	}
-	dir := storeFlag(cmd)
+	dir := sourceFlag(cmd)
 	var from moment
 	cmd.Flags().Var(&from, "since", "print the changes after a commit or a time")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return dir.read(func(db *sluice.DB) error {
+		return dir.read(cmd.Context(), func(db *sluice.DB) error {
 			out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
 			if from.isPresent() {
 				return cmp.Or(printCommits(cmd.Context(), out, db), out.Flush())

@@ -2,10 +2,11 @@
 // Run "sluice help", or see docs/cli.md.
 //
 // This package only reads arguments and prints answers. It may import any package of Sluice,
-// and reaches a store only through the root package.
+// and reaches a store only through the root package and package replica.
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,7 +61,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "sluice:", printableLines(strings.TrimSpace(err.Error())))
-	fmt.Fprint(stderr, repairAdvice(cmd, err))
+	fmt.Fprint(stderr, cmp.Or(bucketAdvice(cmd, args, err), repairAdvice(cmd, err)))
 	if _, isUsage := errors.AsType[usageError](err); isUsage || !began {
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
 		return exitUsage
@@ -83,7 +84,7 @@ func rootCommand() *cobra.Command {
 	root.AddCommand(
 		loadCommand(), queryCommand(), explainCommand(), updateCommand(), dumpCommand(), convertCommand(), serveCommand(), watchCommand(),
 		logCommand(), pruneCommand(), backupCommand(), compactCommand(), statsCommand(), checkCommand(),
-		vacuumCommand(), repairCommand(), prefixesCommand(), indexCommand(), reasonCommand(), whyCommand(),
+		vacuumCommand(), repairCommand(), prefixesCommand(), indexCommand(), reasonCommand(), whyCommand(), publishCommand(), restoreCommand(),
 	)
 	for _, cmd := range root.Commands() {
 		addCompletions(cmd)

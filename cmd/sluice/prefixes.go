@@ -25,7 +25,7 @@ It always knows rdf, rdfs, xsd and owl. The list is Turtle, so another store can
   sluice prefixes --db store --set foaf=http://xmlns.com/foaf/0.1/ --remove ns1`,
 		Args: cobra.NoArgs,
 	}
-	dir := storeFlag(cmd)
+	dir := sourceFlag(cmd)
 	set := cmd.Flags().StringArray("set", nil, "give a prefix a namespace: `NAME=IRI` (repeatable)")
 	remove := cmd.Flags().StringArray("remove", nil, "forget the prefix `NAME` (repeatable)")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -34,9 +34,12 @@ It always knows rdf, rdfs, xsd and owl. The list is Turtle, so another store can
 			return err
 		}
 		if len(changes) == 0 {
-			return dir.read(func(db *sluice.DB) error { return listPrefixes(cmd, db) })
+			return dir.read(cmd.Context(), func(db *sluice.DB) error { return listPrefixes(cmd, db) })
 		}
-		return dir.write(func(db *sluice.DB) error {
+		if isURL(dir.name) {
+			return usage("--set and --remove: %w", errNotAFolder)
+		}
+		return folder(dir.name).write(func(db *sluice.DB) error {
 			known, err := db.Prefixes()
 			if err != nil {
 				return err

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/term"
 )
 
-// progress shows how far a load or the building of an index is. The zero progress shows nothing.
+// progress shows how far a load, an upload or the building of an index is. The zero progress shows nothing.
 type progress struct {
 	screen *mpb.Progress
 	bar    *mpb.Bar
@@ -32,13 +32,22 @@ func newProgress(w io.Writer) progress {
 		}
 		return "reading "
 	})
-	amount := decor.Any(func(s decor.Statistics) string {
-		if s.Total == 0 {
-			return size(s.Current).String() + ", "
-		}
-		return size(s.Current).String() + " of " + size(s.Total).String() + ", "
-	})
-	return startProgress(w, phase, amount)
+	return startProgress(w, phase, decor.Any(bytesDone))
+}
+
+func bytesDone(s decor.Statistics) string {
+	if s.Total == 0 {
+		return size(s.Current).String() + ", "
+	}
+	return size(s.Current).String() + " of " + size(s.Total).String() + ", "
+}
+
+// newCopyProgress is [newProgress] for bytes that go to a bucket or come from one.
+func newCopyProgress(w io.Writer, phase string) progress {
+	if !isTerminal(w) {
+		return progress{}
+	}
+	return startProgress(w, decor.Name(phase), decor.Any(bytesDone))
 }
 
 // newTermProgress is [newProgress] for work that is counted in terms.

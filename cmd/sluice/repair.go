@@ -23,7 +23,7 @@ and says what was lost. It never changes the damaged store, and also reads one t
 	}
 	dir := storeFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if len(args) != 1 || args[0] == "" {
+		if len(args) != 1 || args[0] == "" || isURL(args[0]) {
 			return usage("name one folder for the new store")
 		}
 		report, err := sluice.Repair(cmd.Context(), dir.String(), args[0])
@@ -72,8 +72,8 @@ func losses(r sluice.RepairReport) (lines []string) {
 func repairAdvice(cmd *cobra.Command, err error) string {
 	dir := "DIR"
 	if flag := cmd.Flag("db"); flag != nil {
-		if one, ok := flag.Value.(*folder); ok {
-			dir = one.String()
+		if flag.Value.Type() == "DIR" {
+			dir = flag.Value.String()
 		}
 	}
 	isDamaged := errors.Is(err, sluice.ErrCorrupt) || errors.Is(err, sluice.ErrForeign) && lostItsMarker(dir)

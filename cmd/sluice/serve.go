@@ -14,7 +14,7 @@ import (
 
 func serveCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "serve (--db DIR | --data FILE...) [--addr HOST:PORT] [--write]",
+		Use:   "serve (--db DIR | --data FILE...) [--addr HOST:PORT] [--write [--publish URL]]",
 		Short: "Answer SPARQL over HTTP",
 		Long: `Serve answers SPARQL at /sparql and the Graph Store Protocol at /graphs, and has a console at /.
 It runs until it is interrupted.
@@ -22,11 +22,16 @@ It runs until it is interrupted.
 Given one store, it holds that store's lock. Several stores, mounts and files are merged as for a query, and are
 only read. Other processes can then write to those stores, and the server follows them.
 
+Given the URL of a bucket as its --db, it is a replica: it fetches what queries need, and follows the writer.
+With --write --publish URL, it is that writer.
+
 It listens on loopback and takes no updates unless flags say otherwise. With a token, from --token-file or
 the variable ` + tokenVariable + `, every request needs the header "Authorization: Bearer TOKEN".
 Without one, anyone who can reach the address can read the whole store.`,
 		Example: `  sluice serve --db store --write
   curl http://127.0.0.1:7878/sparql --data-urlencode 'query=ASK { ?s ?p ?o }'
+  sluice serve --db store --write --publish s3://graphs/planets --wait-for-bucket
+  sluice serve --db s3://graphs/planets
   sluice serve --db store --mount urn:x:archive=archive --data planets.ttl
   sluice serve --db store --addr 0.0.0.0:7878 --write --token-file token --tls-cert cert.pem --tls-key key.pem`,
 	}
@@ -60,7 +65,8 @@ Without one, anyone who can reach the address can read the whole store.`,
 			options = append(options, server.QueryOptions(sluice.UnionDefaultGraph()))
 		}
 		defer raiseHeapFloor()()
-		return data.with(cmd, access.write, log, func(dataset sluice.Dataset, name string) error {
+		handler := server.ForDataset(sluice.Merge(), append(options, server.CommitWait(data.reading.wait))...)
+		return data.with(cmd, access.write, log, handler.Replace, func(name string) error {
 			listener, scheme, err := listen(access.address, access.tls)
 			if err != nil {
 				return err
@@ -69,7 +75,7 @@ Without one, anyone who can reach the address can read the whole store.`,
 			if _, err := fmt.Fprintf(cmd.OutOrStdout(), "Serving %s at %s://%s/sparql\n", name, scheme, listener.Addr()); err != nil {
 				return err
 			}
-			return server.ForDataset(dataset, options...).Serve(cmd.Context(), listener)
+			return handler.Serve(cmd.Context(), listener)
 		})
 	}
 	return withCPUProfile(cmd)

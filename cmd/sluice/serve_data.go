@@ -5,8 +5,6 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
-	"strings"
-	"sync"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,87 +16,69 @@ import (
 type served struct {
 	inputs
 	transactionMemory *size
+	publish           servePublish
 }
 
 func (s *served) addFlags(cmd *cobra.Command) {
 	s.inputs.addFlags(cmd)
 	s.transactionMemory = transactionMemoryFlag(cmd)
+	s.publish.addFlags(cmd)
 }
 
-// with opens the data, and runs work on it and its name. One store by itself is opened as its writer. Anything else is
-// only read, as by a query.
-func (s *served) with(cmd *cobra.Command, write bool, log *slog.Logger, work func(_ sluice.Dataset, name string) error) error {
+// with opens the data, gives it to use, and runs work with its name. One folder by itself is opened as its writer. Anything
+// else is only read, as by a query. use is called again whenever a replica has been opened again.
+func (s *served) with(cmd *cobra.Command, write bool, log *slog.Logger, use func(sluice.Dataset), work func(name string) error) error {
 	if len(s.stores)+len(s.mounts)+len(s.named)+len(s.data) == 0 {
 		return usage("name what to serve, with --db DIR or --data FILE")
+	}
+	if err := s.publish.check(cmd, write); err != nil {
+		return err
 	}
 	parts, err := s.parts()
 	if err != nil {
 		return err
 	}
 	parts = slices.Compact(parts)
-	cache := sluice.CacheSize(int64(s.cache))
+	dir := ""
 	if len(parts) == 1 && parts[0] == (part{dir: parts[0].dir}) && len(s.data) == 0 {
-		return folder(parts[0].dir).with(func(db *sluice.DB) error { return work(db, parts[0].dir) },
-			sluice.MustExist(), cache, sluice.TransactionMemory(int64(*s.transactionMemory)), sluice.Logger(log))
+		dir = parts[0].dir
 	}
-	if write {
+	switch {
+	case write && isURL(dir):
+		return usage("--write needs a store in a folder, and a replica can only be read: run 'sluice restore --take-over %s DIR', "+
+			"and then 'sluice serve --db DIR --write --publish %[1]s'", dir)
+	case write && dir == "":
 		return usage("--write needs one --db as it is now: several stores, --mount, --store, --data and past states can only be read")
+	case dir != "" && !isURL(dir):
+		return s.asWriter(cmd, dir, log, func(db *sluice.DB) error {
+			if err := s.reading.await(cmd.Context(), db, dir); err != nil {
+				return err
+			}
+			use(db)
+			return work(dir)
+		})
 	}
-	return s.following(cmd, parts, func(ctx context.Context, db *sluice.DB) { keepUp(ctx, db, log) }, work)
+	follow := func(ctx context.Context, all *followed, store *openStore) {
+		if store.url == "" {
+			keepUp(ctx, store.db, log)
+		} else {
+			keepOpen(ctx, all, store, log, use)
+		}
+	}
+	return s.following(cmd, parts, follow, func(all *followed) error {
+		all.give(use)
+		return work(all.name)
+	})
 }
 
-// following opens some parts and the files for reading, and runs work on their merge and its name. Meanwhile it runs follow for each
-// store whose present is among them.
-func (in *inputs) following(
-	cmd *cobra.Command, parts []part, follow func(context.Context, *sluice.DB), work func(_ sluice.Dataset, name string) error,
-) (err error) {
-	o := opener{cache: sluice.CacheSize(int64(in.cache))}
-	defer func() { err = errors.Join(err, o.close()) }()
-	ctx, stop := context.WithCancel(cmd.Context())
-	var following sync.WaitGroup
-	defer following.Wait()
-	defer stop()
-	var datasets []sluice.Dataset
-	var names []string
-	for _, p := range parts {
-		d, live, err := o.servedPart(ctx, p)
-		if err != nil {
-			return err
-		}
-		if live != nil {
-			following.Go(func() { follow(ctx, live) })
-		}
-		datasets, names = append(datasets, d), append(names, p.dir)
+func (s *served) asWriter(cmd *cobra.Command, dir string, log *slog.Logger, work func(*sluice.DB) error) error {
+	options := []sluice.Option{
+		sluice.MustExist(), sluice.CacheSize(int64(s.cache)), sluice.TransactionMemory(int64(*s.transactionMemory)), sluice.Logger(log),
 	}
-	if len(in.data) > 0 {
-		d, err := o.files(cmd, &in.from, in.data)
-		if err != nil {
-			return err
-		}
-		datasets, names = append(datasets, d), append(names, "files")
+	if s.publish.url == "" {
+		return folder(dir).with(work, options...)
 	}
-	if len(datasets) == 1 {
-		return work(datasets[0], names[0])
-	}
-	return work(sluice.Merge(datasets...), strings.Join(names, "+"))
-}
-
-// servedPart is like part, except that the present is no snapshot. It is then that of the store live.
-func (o *opener) servedPart(ctx context.Context, p part) (d sluice.Dataset, live *sluice.DB, err error) {
-	if !p.at.isPresent() {
-		d, err = o.part(ctx, p)
-		return d, nil, err
-	}
-	if live, err = o.store(p.dir); err != nil {
-		return nil, nil, err
-	}
-	if p.graph != "" {
-		return sluice.Mount(p.graph, live), live, nil
-	}
-	if p.name != "" {
-		return sluice.Named(p.name, live), live, nil
-	}
-	return live, live, nil
+	return s.publish.with(cmd, dir, log, work, options)
 }
 
 const catchUpInterval = 200 * time.Millisecond

@@ -19,6 +19,12 @@ import (
 // startServer runs serve until stop, which returns what it logged.
 func startServer(t *testing.T, flags ...string) (endpoint string, stop func() string) {
 	t.Helper()
+	return startServing(t, 0, append([]string{"--db", "store"}, flags...)...)
+}
+
+// startServing is startServer for any data, and a server that must end with some status.
+func startServing(t *testing.T, status int, flags ...string) (endpoint string, stop func() string) {
+	t.Helper()
 	ctx, interrupt := context.WithCancel(t.Context())
 	screen, stdout := io.Pipe()
 	var log strings.Builder
@@ -26,7 +32,7 @@ func startServer(t *testing.T, flags ...string) (endpoint string, stop func() st
 	go func() {
 		defer close(done)
 		defer stdout.Close()
-		assert.Zero(t, run(ctx, append([]string{"serve", "--db", "store", "--addr", ":0"}, flags...), nil, stdout, &log), &log)
+		assert.Equal(t, status, run(ctx, append([]string{"serve", "--addr", ":0"}, flags...), nil, stdout, &log), &log)
 	}()
 	stop = func() string { interrupt(); <-done; return log.String() }
 	t.Cleanup(func() { stop() })

@@ -34,10 +34,10 @@ to each class.`,
   sluice stats --db store --all | less`,
 		Args: cobra.NoArgs,
 	}
-	dir := storeFlag(cmd)
+	dir := sourceFlag(cmd)
 	all := cmd.Flags().Bool("all", false, "show every entity class, with all of its predicates and links")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return dir.read(func(db *sluice.DB) error {
+		return dir.read(cmd.Context(), func(db *sluice.DB) error {
 			s, err := db.Stats()
 			if err != nil {
 				return err
@@ -68,7 +68,13 @@ to each class.`,
 			line("latest commit", s.Latest.T)
 			line("time of the latest commit", s.Latest.Time.UTC().Format(exactTime))
 			line("oldest commit kept", s.Oldest)
-			line("size on disk", size(s.DiskBytes))
+			if r, isReplica := db.Replication(); isReplica {
+				line("bucket", printable(r.URL))
+				line("size in the bucket", size(r.BucketBytes))
+				line("size of the disk cache", size(r.CacheBytes))
+			} else {
+				line("size on disk", size(s.DiskBytes))
+			}
 			if s.TextIndex {
 				line("text index", count(s.TextTerms, "term")+" in "+size(s.TextBytes).String())
 			}

@@ -9,17 +9,27 @@ import (
 	"github.com/sluicedb/sluice"
 )
 
-// folder is the flag --db of a command that works on one store.
+// folder is the flag --db of a command that needs one store on a disk.
 type folder string
 
+var errNotAFolder = errors.New("this command needs a store in a folder, and one in a bucket can only be read: " +
+	"'sluice restore URL DIR' copies it to a folder, and 'sluice publish --db DIR URL' uploads one")
+
 func (f *folder) Set(dir string) error {
+	if isURL(dir) {
+		return errNotAFolder
+	}
+	return setOnce((*string)(f), dir)
+}
+
+func setOnce(store *string, name string) error {
 	switch {
-	case *f != "" && *f != folder(dir): // shell completion parses the flags twice
+	case *store != "" && *store != name: // shell completion parses the flags twice
 		return errors.New("this command takes only one store")
-	case dir == "":
+	case name == "":
 		return errors.New("expected the name of a folder")
 	}
-	*f = folder(dir)
+	*store = name
 	return nil
 }
 

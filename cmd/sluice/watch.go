@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
 	"time"
@@ -48,8 +49,16 @@ several inputs, their changes have no numbers, and --since is refused.`,
 		}
 		ctx, stop := context.WithCancelCause(cmd.Context())
 		defer stop(nil)
-		follow := func(ctx context.Context, db *sluice.DB) { stop(catchUpOrFail(ctx, db)) }
-		return q.inputs.following(cmd, slices.Compact(parts), follow, func(dataset sluice.Dataset, _ string) error {
+		follow := func(ctx context.Context, _ *followed, s *openStore) {
+			if s.url == "" {
+				stop(catchUpOrFail(ctx, s.db))
+			} else { // a replica catches up by itself
+				stop(reportBucket(ctx, s.db, slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))))
+			}
+		}
+		return q.inputs.following(cmd, slices.Compact(parts), follow, func(all *followed) error {
+			var dataset sluice.Dataset
+			all.give(func(merge sluice.Dataset) { dataset = merge })
 			err := q.request.inTime(ctx, func(ctx context.Context) error { return q.watch(ctx, cmd, dataset, from, f) })
 			if cmd.Context().Err() != nil { // an interrupt is the usual end
 				return nil
