@@ -137,11 +137,13 @@ func (q question) ask(ctx context.Context, db *sluice.DB) (rows []string, err er
 	return rows, results.Err()
 }
 
-// settledQuestion returns a SELECT whose answer does not depend on its plan, as that of a LIMIT without an order would.
+// settledQuestion returns a small SELECT whose answer does not depend on its plan, as that of a LIMIT without an order would.
 func (c *distantCase) settledQuestion() (q question, want []string) {
 	for {
 		q = c.question()
-		want, err := q.ask(c.Context(), c.writer)
+		bounded := q
+		bounded.options = append(slices.Clip(q.options), testkit.Tuned(func(s *tuning.Query) { s.MaxSteps = 5000 }))
+		want, err := bounded.ask(c.Context(), c.writer)
 		same := err == nil && len(want) < 2000
 		for i := 0; i < 3 && same; i++ { // a prepared query changes its plan after two runs
 			again, err := q.ask(c.Context(), c.writer)
