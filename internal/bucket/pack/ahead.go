@@ -19,7 +19,7 @@ const (
 )
 
 // windows is how many chunks each of a series of misses in one pack fetches. The one after them fetches the whole pack.
-var windows = [...]int{1, 1, 1, 4, 16}
+var windows = [...]int{1, 1, 1, 1, 4, 16}
 
 // lacks reports whether an extent is neither cached nor on its way. The mutex is locked.
 func (f *Fetcher) lacks(p *Pack, e extent) bool {
@@ -29,29 +29,36 @@ func (f *Fetcher) lacks(p *Pack, e extent) bool {
 
 // window returns the extents to fetch for a miss of chunk i in pack number n of a layer. The mutex is locked.
 func (f *Fetcher) window(l *Layer, n int, x index, i int) []extent {
-	p, now := l.packs[n], time.Now().UnixNano()
-	if now-p.lastMiss.Swap(now) > int64(missMemory) {
-		p.misses.Store(0)
-	}
-	misses, chunks := int(p.misses.Add(1)), len(x)
+	misses, chunks := f.noteMiss(l, n, x), len(x)
 	if misses <= len(windows) {
 		chunks = windows[misses-1]
 	}
 	extents := []extent{x[i].extent}
-	for next := i + 1; next < min(i+chunks, len(x)) && x[next].end()-x[i].offset <= f.mostAhead/4 && f.lacks(p, x[next].extent); next++ {
+	for next := i + 1; next < min(i+chunks, len(x)) && x[next].end()-x[i].offset <= f.mostAhead/4 && f.lacks(l.packs[n], x[next].extent); next++ {
 		extents = append(extents, x[next].extent)
 	}
+	return extents
+}
+
+// noteMiss counts a round trip for pack number n of a layer, and returns how many there have been in a row. After the last
+// of the windows it asks for the whole pack. The mutex is locked, and the Fetcher is open.
+func (f *Fetcher) noteMiss(l *Layer, n int, x index) (misses int) {
+	p, now := l.packs[n], time.Now().UnixNano()
+	if now-p.lastMiss.Swap(now) > int64(missMemory) {
+		p.misses.Store(0)
+	}
+	misses = int(p.misses.Add(1))
 	if misses <= len(windows) || p.size() > f.mostAhead/4 {
-		return extents
+		return misses
 	}
 	p.misses.Store(0)
-	f.tasks.Go(func() { f.want(p, x, everyChunk(x)) }) // by then, the extents above are on their way
+	f.tasks.Go(func() { f.want(p, x, everyChunk(x)) }) // by then, the caller's own extents are on their way
 	if n+1 < len(l.packs) && bytes.Equal(kindOf(p.last), kindOf(l.packs[n+1].first)) {
 		// The reader is likely to go on there.
 		l.packs[n+1].lastMiss.Store(now)
 		l.packs[n+1].misses.Store(int64(len(windows)) - 1)
 	}
-	return extents
+	return misses
 }
 
 func everyChunk(x index) []int {
@@ -63,13 +70,15 @@ func everyChunk(x index) []int {
 }
 
 // want starts requests for those of some chunks, by their ascending positions, that are lacking. Too many are left out.
-func (f *Fetcher) want(p *Pack, x index, positions []int) {
+// It reports whether it started any.
+func (f *Fetcher) want(p *Pack, x index, positions []int) (started bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	var extents []extent
 	flush := func() {
 		if len(extents) > 0 && f.life.Err() == nil && f.ahead < f.mostAhead {
 			f.start(p.name, extents, true)
+			started = true
 		}
 		extents = nil
 	}
@@ -90,6 +99,7 @@ func (f *Fetcher) want(p *Pack, x index, positions []int) {
 		last = i
 	}
 	flush()
+	return started
 }
 
 // withIndex calls use with the index of a pack: at once if it is known, and otherwise later, unless it cannot be had.
@@ -115,16 +125,21 @@ func (f *Fetcher) withIndex(p *Pack, use func(index)) {
 
 // Prefetch starts to fetch the chunks that may have some keys. It keeps none of them.
 func (f *Fetcher) Prefetch(layers []*Layer, keys [][]byte) {
-	byPack := map[*Pack][][]byte{}
+	type packOfLayer struct {
+		*Layer
+		n int
+	}
+	byPack := map[packOfLayer][][]byte{}
 	for _, key := range keys {
 		key = bytes.Clone(key)
 		for _, l := range layers {
 			if n := l.find(key); n >= 0 {
-				byPack[l.packs[n]] = append(byPack[l.packs[n]], key)
+				byPack[packOfLayer{l, n}] = append(byPack[packOfLayer{l, n}], key)
 			}
 		}
 	}
-	for p, keys := range byPack {
+	for at, keys := range byPack {
+		p := at.packs[at.n]
 		f.withIndex(p, func(x index) {
 			var positions []int
 			for _, key := range keys {
@@ -133,8 +148,20 @@ func (f *Fetcher) Prefetch(layers []*Layer, keys [][]byte) {
 				}
 			}
 			slices.Sort(positions)
-			f.want(p, x, positions)
+			if f.want(p, x, positions) {
+				f.notePrefetch(at.Layer, at.n, x)
+			}
 		})
+	}
+}
+
+// notePrefetch counts a prefetch as one miss, however many chunks it has. So a join whose batches each need a few more
+// chunks of a pack does not wait for each.
+func (f *Fetcher) notePrefetch(l *Layer, n int, x index) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.life.Err() == nil {
+		f.noteMiss(l, n, x)
 	}
 }
 
