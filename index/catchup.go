@@ -48,7 +48,7 @@ func (s *Store) CatchUp(ctx context.Context) (Commit, error) {
 			s.unfollow(err)
 		}
 	}
-	if remote := s.settings.Remote; remote != nil && ctx.Err() == nil {
+	if remote, ok := keys.(kv.Remote); ok && ctx.Err() == nil {
 		remote.NoteCatchUp(err)
 	}
 	if err != nil {

@@ -10,7 +10,9 @@ import (
 )
 
 func openRemote(url string, settings tuning.Store) (*Store, error) {
-	s, err := start("", settings.Remote, false, settings)
+	keys := settings.Remote
+	settings.Remote = nil // other stores are made with these settings
+	s, err := start("", keys, false, settings)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", url, err)
 	}
@@ -27,7 +29,7 @@ func (s *Store) place() string {
 
 // pin returns a snapshot for the long use of the records of root, and of what they point to. See [kv.Remote.Pin].
 func (s *Store) pin(root kv.Space) (kv.Snapshot, error) {
-	if remote := s.settings.Remote; remote != nil {
+	if remote, ok := s.kv.(kv.Remote); ok {
 		return remote.Pin(root)
 	}
 	return s.kv.Snapshot()

@@ -12,3 +12,8 @@ func SmallLimits() Option {
 	limits := publish.Limits{Sizes: pack.Sizes{Chunk: 256, Pack: 4 << 10}, RecentBytes: 1 << 10, QueueBytes: 32 << 10, CheckpointEntries: 4, Pause: time.Millisecond}
 	return Option{func(s *settings) { s.Limits = limits }}
 }
+
+// LargerLimits makes a store of a megabyte into some dozens of packs.
+func LargerLimits() Option {
+	return Option{func(s *settings) { s.Sizes, s.RecentBytes = pack.Sizes{Chunk: 4 << 10, Pack: 16 << 10}, 16<<10 }}
+}

@@ -22,7 +22,7 @@ const mostClaims = 1000
 var errBusy = errors.New("another writer keeps adding to the log; stop it, and try again")
 
 // tryClaim creates an entry, and reports whether that has made its writer the writer of the bucket.
-func tryClaim(ctx context.Context, bucket object.Store, claim *layout.Entry) (bool, error) {
+func tryClaim(ctx context.Context, bucket object.Store, claim layout.Entry) (bool, error) {
 	err := bucket.Create(ctx, claim.Name(), claim.Encode())
 	if errors.Is(err, object.ErrExists) {
 		return false, nil
@@ -56,7 +56,7 @@ func (p *Publisher) claim(ctx context.Context, mayIdle bool) (isIdle bool, err e
 			return false, err
 		}
 		claim.Number = head.Number + 1
-		isWriter, err := tryClaim(ctx, p.bucket, claim)
+		isWriter, err := tryClaim(ctx, p.bucket, *claim)
 		if err != nil {
 			return false, err
 		}
@@ -112,43 +112,4 @@ func (p *Publisher) keys(ctx context.Context, state *layout.State) layout.Keys {
 func errFenced(commit uint64) error {
 	return fmt.Errorf("%w: it has taken over, so this store is fenced and can never publish there again; "+
 		"any commit of this store after %d may be missing from the bucket", fault.ErrFenced, commit)
-}
-
-// Seizure is a claim for a store that is yet to be restored.
-type Seizure struct{ bucket, writer layout.ID }
-
-// Seize fences the writer of a bucket, even while it is adding to the log. What the bucket then holds stays as it is.
-func Seize(ctx context.Context, bucket object.Store) (s Seizure, err error) {
-	if s.bucket, err = layout.ReadMarker(ctx, bucket); err != nil {
-		return s, err
-	}
-	if err := checkConditions(ctx, bucket); err != nil {
-		return s, err
-	}
-	s.writer = randomID()
-	claim := &layout.Entry{Kind: layout.Claim, Writer: s.writer}
-	head := new(layout.State)
-	for attempt := range mostClaims {
-		// An entry that exists need not be read before the next is tried, which is how a claimant gets ahead of a busy writer.
-		const triesForALook = 32
-		if attempt%triesForALook == 0 {
-			if head, err = layout.Latest(ctx, bucket, head); err != nil {
-				return s, err
-			}
-		}
-		claim.Number = max(claim.Number, head.Number) + 1
-		if isWriter, err := tryClaim(ctx, bucket, claim); isWriter || err != nil {
-			return s, err
-		}
-	}
-	return s, errBusy
-}
-
-// GiveTo makes the store in a folder the writer.
-func (s Seizure) GiveTo(dir string) error {
-	identity, err := openIdentity(s.bucket, dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(identity.noteClaim(s.writer), identity.Close())
 }
