@@ -73,10 +73,9 @@ const commitsASecond = 50
 // BenchmarkFollowing makes steady commits of one triple. A commit is visible on a replica once a query there has found its triple,
 // and the time for that counts from before its transaction begins.
 func BenchmarkFollowing(b *testing.B) {
-	f := newFleet(b)
 	for _, n := range []int{0, 1, 8} {
 		b.Run(fmt.Sprint(n, "-replicas"), func(b *testing.B) {
-			replicas := make([]*sluice.DB, n)
+			f, replicas := newFleet(b), make([]*sluice.DB, n)
 			for i := range replicas {
 				replicas[i] = f.openReplica(b)
 			}
@@ -116,14 +115,9 @@ func (f *fleet) commitSteadily(b *testing.B, replicas []*sluice.DB) []time.Durat
 		return nil
 	}}
 	for r, db := range replicas {
-		stages = append(stages, func(ctx context.Context) error {
-			for i := range begun {
-				if err := awaitTriple(ctx, db, before+1+uint64(i), tripleNumber(firstTriple+i)); err != nil {
-					return err
-				}
-				seen[r] = append(seen[r], time.Now())
-			}
-			return nil
+		stages = append(stages, func(ctx context.Context) (err error) {
+			seen[r], err = followTriples(ctx, db, before, firstTriple, len(begun))
+			return err
 		})
 	}
 	ctx, cancel := context.WithTimeout(b.Context(), time.Duration(*benchSeconds)*time.Second+time.Minute)
@@ -138,15 +132,27 @@ func (f *fleet) commitSteadily(b *testing.B, replicas []*sluice.DB) []time.Durat
 	return delays
 }
 
-func awaitTriple(ctx context.Context, db *sluice.DB, t uint64, triple rdf.Quad) error {
-	if _, err := db.Await(ctx, t); err != nil {
-		return err
+// followTriples returns when a replica had each of n commits after one, which add the triples from a number on. It does not
+// use [sluice.DB.Await], which would make the replica ask the bucket sooner than it does by itself.
+func followTriples(ctx context.Context, db *sluice.DB, after uint64, firstTriple, n int) (seen []time.Time, _ error) {
+	for c, err := range db.Follow(ctx, after) {
+		if err != nil {
+			return nil, err
+		}
+		triple := tripleNumber(firstTriple + len(seen))
+		found, err := db.Has(ctx, triple)
+		if err != nil {
+			return nil, err
+		}
+		if !found {
+			return nil, fmt.Errorf("a replica has commit %d, but not its triple %v", c.T, triple)
+		}
+		seen = append(seen, time.Now())
+		if len(seen) == n {
+			break
+		}
 	}
-	found, err := db.Has(ctx, triple)
-	if err == nil && !found {
-		return fmt.Errorf("a replica has commit %d, but not its triple %v", t, triple)
-	}
-	return err
+	return seen, nil
 }
 
 func reportDelays(b *testing.B, delays []time.Duration) {
