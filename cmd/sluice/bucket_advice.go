@@ -19,7 +19,7 @@ func bucketAdvice(cmd *cobra.Command, args []string, err error) string {
 	case errors.Is(err, replica.ErrFenced), errors.Is(err, replica.ErrDiverged):
 		return "To make this machine the writer, run 'sluice restore --take-over URL NEWDIR' and go on with NEWDIR.\n"
 	case errors.Is(err, replica.ErrUnavailable) && publishes:
-		return "The store has all of its commits. Publish it again to upload what the bucket lacks.\n"
+		return "The local store has lost nothing. Once the bucket can be reached, publishing again uploads what it lacks.\n"
 	case errors.Is(err, replica.ErrExpired):
 		return "The writer has deleted what this command was reading. Run it again, or give the writer a longer --keep.\n"
 	case errors.Is(err, sluice.ErrCorrupt) && namesBucket:

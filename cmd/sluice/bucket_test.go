@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -163,6 +164,16 @@ func TestRestoreAsOfACommitOrATime(t *testing.T) {
 	assert.NoDirExists(t, "later")
 	fail(t, exitFailure, "restore", "--take-over", bucket, "now")
 	succeed(t, "publish", "--db", "store", bucket) // a restore that could not begin has fenced nobody
+}
+
+func TestAnInterruptedTakeOverWarnsOfTheFence(t *testing.T) {
+	bucket := sharedFolder(t)
+	succeed(t, "publish", "--db", "store", bucket)
+	ctx, interrupt := context.WithCancel(t.Context())
+	interrupt()
+	var stderr strings.Builder
+	assert.Equal(t, exitInterrupted, run(ctx, []string{"restore", "--take-over", bucket, "heir"}, nil, io.Discard, &stderr))
+	assert.Contains(t, stderr.String(), "may be fenced")
 }
 
 func TestFailover(t *testing.T) { testFailover(t, sharedFolder(t)) }

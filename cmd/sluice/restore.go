@@ -49,6 +49,9 @@ running, so the new store has every commit that reached the bucket. The old one 
 		bar := newCopyProgress(cmd.ErrOrStderr(), "restoring")
 		commit, err := replica.Restore(cmd.Context(), url, dir, append(options, replica.Progress(bar.update))...)
 		bar.close()
+		if err != nil && *takeOver && cmd.Context().Err() != nil { // the error of an interrupt is not printed
+			cmd.PrintErrln("sluice: warning: the old writer may be fenced already; run this command again, so that the bucket has a writer")
+		}
 		if err != nil {
 			return err
 		}

@@ -19,7 +19,7 @@ func serveCommand() *cobra.Command {
 		Long: `Serve answers SPARQL at /sparql and the Graph Store Protocol at /graphs, and has a console at /.
 It runs until it is interrupted.
 
-Given one store, it holds that store's lock. Several stores, mounts and files are merged as for a query, and are
+Given one folder, it holds that store's lock. Several stores, mounts and files are merged as for a query, and are
 only read. Other processes can then write to those stores, and the server follows them.
 
 Given the URL of a bucket as its --db, it is a replica: it fetches what queries need, and follows the writer.
