@@ -17,11 +17,7 @@ type Sizes struct{ Chunk, Pack int }
 // DefaultSizes makes a point read cheap beside its round trip, and a request cheap beside the bytes of a whole pack.
 var DefaultSizes = Sizes{Chunk: 32 << 10, Pack: 4 << 20}
 
-const (
-	uploadsAtOnce = 4
-	// bytesOfAPage is about the size of a block, or of a page of terms or text.
-	bytesOfAPage = 2 << 10
-)
+const uploadsAtOnce = 4
 
 // Upload writes the objects of one layer, several at a time. It is safe for concurrent use.
 type Upload struct {
@@ -132,9 +128,7 @@ func (b *Builder) Add(r Record) error {
 	b.records = r.Append(b.records)
 	if r.Deleted {
 		b.open.deletions++
-		if holdsPages(r.Key) {
-			b.open.weight += bytesOfAPage
-		}
+		b.open.weight += int64(r.Garbage())
 	}
 	if len(b.records) >= sizes.Chunk {
 		b.endChunk()

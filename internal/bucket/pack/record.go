@@ -16,6 +16,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/sluicedb/sluice/internal/base/wire"
+	"github.com/sluicedb/sluice/internal/storage/kv"
 )
 
 // Record is the value of a key, or its deletion. Nobody changes its slices.
@@ -32,6 +33,20 @@ func NewRecord(r Record) Record {
 
 // Size returns about how many bytes r takes when it is stored.
 func (r Record) Size() int { return len(r.Key) + len(r.Value) + 2 }
+
+// Garbage guesses how many bytes r makes garbage in the layers below, if it is the deletion of a large value.
+func (r Record) Garbage() int {
+	if !r.Deleted || len(r.Key) == 0 {
+		return 0
+	}
+	switch kv.Space(r.Key[0]) {
+	case kv.SpaceBlock, kv.SpaceTermPage:
+		return 2 << 10
+	case kv.SpaceChanges, kv.SpaceTextPage, kv.SpaceWordPage:
+		return 8 << 10
+	}
+	return 0
+}
 
 // Append appends r as it is stored, with its numbers as varints:
 //
