@@ -21,6 +21,8 @@ type State struct {
 	Refs   []pack.Ref
 	Layers []*pack.Layer // those of Refs, once [State.Open] has read them
 	Recent Recent
+	// IsCheckpoint tells that it was read from a checkpoint, after which there have been only claims.
+	IsCheckpoint bool
 }
 
 // IsEmpty reports whether no store has been published yet.
@@ -39,7 +41,8 @@ func (s *State) After(e *Entry) *State {
 		return &next
 	}
 	next.Sum, next.Summary = e.Sum, e.Summary
-	if e.Kind == Checkpoint {
+	next.IsCheckpoint = e.Kind == Checkpoint
+	if next.IsCheckpoint {
 		next.Sum = e.Previous
 	}
 	if e.Kind != Changes {
@@ -88,8 +91,9 @@ func (s *State) Size() int64 {
 
 // Recent is the records that are in no layer yet. It is immutable, and the zero value is empty.
 type Recent struct {
-	tree  *recentTree
-	Bytes int
+	tree    *recentTree
+	Bytes   int
+	Garbage int // the sum of [pack.Record.Garbage]
 }
 
 type recentTree struct {
@@ -102,7 +106,7 @@ func (r Recent) With(records []pack.Record) Recent {
 	if len(records) == 0 {
 		return r
 	}
-	next := Recent{tree: new(recentTree), Bytes: r.Bytes}
+	next := Recent{tree: new(recentTree), Bytes: r.Bytes, Garbage: r.Garbage}
 	if r.tree == nil {
 		next.tree.BTreeG = btree.NewG(16, func(a, b pack.Record) bool { return bytes.Compare(a.Key, b.Key) < 0 })
 	} else {
@@ -113,8 +117,10 @@ func (r Recent) With(records []pack.Record) Recent {
 	for _, record := range records {
 		if old, found := next.tree.ReplaceOrInsert(record); found {
 			next.Bytes -= old.Size()
+			next.Garbage -= old.Garbage()
 		}
 		next.Bytes += record.Size()
+		next.Garbage += record.Garbage()
 	}
 	return next
 }

@@ -72,6 +72,7 @@ func (p *Publisher) claim(ctx context.Context, mayIdle bool) (isIdle bool, err e
 // readHead reads the end of the log, and verifies that the store may write the next entry.
 // isSame tells that it is the writer already, and that the bucket lacks nothing.
 func (p *Publisher) readHead(ctx context.Context) (head *layout.State, isSame bool, err error) {
+	p.isUnchanged = false // an earlier look may have seen another writer's state
 	if head, err = layout.Latest(ctx, p.bucket, p.state.Load()); err != nil {
 		return nil, false, err
 	}

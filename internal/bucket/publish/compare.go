@@ -31,6 +31,8 @@ func (p *Publisher) compare(ctx context.Context) error {
 		return err
 	}
 	d.upTo = upTo
+	// If the writer before has left out its last checkpoint, no sweep gets past the one before. A claim cannot have one.
+	d.isNeeded = d.from.Term != p.term && !d.from.IsCheckpoint
 	d.onAppend = append(d.onAppend, func() {
 		p.comparing.release()
 		p.comparing = nil

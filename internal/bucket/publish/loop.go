@@ -27,7 +27,9 @@ func (p *Publisher) loop() {
 		var err error
 		select {
 		case <-p.wake:
-			err = p.step(p.life)
+			if err = p.step(p.life); err != nil {
+				signal(p.wake)
+			}
 		case <-time.After(watchInterval):
 			err = p.watch(p.life)
 		case <-p.life.Done():
@@ -46,7 +48,6 @@ func (p *Publisher) loop() {
 			p.startMerges()
 		} else {
 			pause = min(2*pause+time.Millisecond, longestRetryPause)
-			signal(p.wake)
 		}
 		select {
 		case <-time.After(pause):
@@ -79,11 +80,9 @@ func (p *Publisher) step(ctx context.Context) error {
 		return p.compare(ctx)
 	}
 	d := p.newDraft()
-	for _, w := range writes {
-		if err := d.add(ctx, w); err != nil {
-			d.lease.release()
-			return err
-		}
+	if err := d.add(ctx, writes...); err != nil {
+		d.lease.release()
+		return err
 	}
 	p.merges.applyTo(d)
 	return p.appendDraft(ctx, d)
@@ -99,6 +98,7 @@ type draft struct {
 	effects
 	isWhole     bool   // whether the layers have changed
 	isNewOrigin bool   // whether IDs have other meanings
+	isNeeded    bool   // whether it makes an entry even if it changes nothing
 	upTo        uint64 // the last write in it
 	lease       *lease
 	onAppend    []func()
@@ -109,23 +109,26 @@ func (p *Publisher) newDraft() *draft {
 	return &draft{publisher: p, from: state, layers: state.Layers, recent: state.Recent, lease: p.names.lease()}
 }
 
-func (d *draft) add(ctx context.Context, w *write) error {
-	if w.layer != nil {
-		if err := d.flush(ctx); err != nil {
-			return err
+// add lays some writes over d. The records of all that follow each other make at most one layer, however long the queue was.
+func (d *draft) add(ctx context.Context, writes ...*write) error {
+	for _, w := range writes {
+		if w.layer != nil {
+			if err := d.flush(ctx); err != nil {
+				return err
+			}
+			d.push(w.layer)
 		}
-		d.push(w.layer)
-	}
-	d.recent = d.recent.With(w.records)
-	if d.recent.Bytes > d.publisher.settings.RecentBytes {
-		if err := d.flush(ctx); err != nil {
-			return err
+		d.recent = d.recent.With(w.records)
+		if !d.isWhole {
+			d.changes = d.changes.With(w.records)
 		}
-	} else if !d.isWhole {
-		d.changes = d.changes.With(w.records)
+		d.include(w.effects)
+		d.upTo = w.number
 	}
-	d.include(w.effects)
-	d.upTo = w.number
+	// Only a merge gives back the space of what was deleted, and only layers are merged.
+	if d.recent.Bytes+d.recent.Garbage > d.publisher.settings.RecentBytes {
+		return d.flush(ctx)
+	}
 	return nil
 }
 
@@ -194,7 +197,7 @@ type pending struct {
 
 func (p *Publisher) appendDraft(ctx context.Context, d *draft) error {
 	p.pending = &pending{draft: d}
-	if d.isWhole || d.isNewOrigin || d.changes.Bytes > 0 {
+	if d.isWhole || d.isNewOrigin || d.isNeeded || d.changes.Bytes > 0 {
 		p.pending.entry = d.entry()
 		p.pending.data = p.pending.entry.Encode()
 	}

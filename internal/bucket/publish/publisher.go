@@ -70,6 +70,9 @@ type Publisher struct {
 	chores  chan struct{} // tells the keeper of the bucket of a new entry
 	closing sync.Once
 
+	finishing chan struct{} // closed to make the keeper write a last checkpoint
+	kept      chan struct{} // closed when the keeper has ended
+
 	order sync.Mutex // held from a local write until it is queued
 	queue queue
 
@@ -90,6 +93,7 @@ func New(local kv.Store, bucket object.Bucket, settings Settings) *Publisher {
 	p := &Publisher{
 		Store: local, settings: settings, bucket: bucket, fetcher: pack.NewFetcher(bucket, nil, memoryBytes),
 		wake: make(chan struct{}, 1), hurry: make(chan struct{}, 1), chores: make(chan struct{}, 1),
+		finishing: make(chan struct{}), kept: make(chan struct{}),
 	}
 	p.life, p.end = context.WithCancelCause(context.Background())
 	p.state.Store(new(layout.State))
@@ -215,10 +219,15 @@ func (p *Publisher) finish() error {
 	if err := p.flush(p.life); err != nil {
 		return fmt.Errorf("%s has the commits up to %d, and lacks later writes: %w", p.bucket.URL(), p.state.Load().Commit, err)
 	}
-	// Otherwise a series of short-lived writers would pile up layers.
+	// Otherwise a series of short-lived writers would pile up layers, and never get to the end of a sweep.
 	ctx, cancel := context.WithTimeout(p.life, longestClose)
 	defer cancel()
 	p.merges.awaitShort(ctx)
+	close(p.finishing)
+	select {
+	case <-p.kept:
+	case <-ctx.Done():
+	}
 	return nil
 }
 

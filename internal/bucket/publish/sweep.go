@@ -32,6 +32,7 @@ func (p *Publisher) keep() {
 	const shortest, longest = 50 * time.Millisecond, 15 * time.Minute
 	sweeps := time.NewTicker(min(max(p.settings.Keep/4, shortest), longest))
 	defer sweeps.Stop()
+	defer close(p.kept)
 	for isDue := true; ; {
 		err := p.checkpoint(p.life, isDue)
 		if err == nil && isDue {
@@ -45,6 +46,9 @@ func (p *Publisher) keep() {
 			isDue = false
 		case <-sweeps.C:
 			isDue = true
+		case <-p.finishing:
+			_ = p.checkpoint(p.life, true) // or else the next writer makes up for it
+			return
 		case <-p.life.Done():
 			return
 		}
@@ -91,8 +95,11 @@ func (p *Publisher) sweep(ctx context.Context) error {
 	return nil
 }
 
-// isTidy reports whether there is nothing to merge or to delete.
+// isTidy reports whether there is no checkpoint to write, and nothing to merge or to delete.
 func (p *Publisher) isTidy(ctx context.Context) (bool, error) {
+	if !p.state.Load().IsCheckpoint {
+		return false, nil
+	}
 	g, err := p.findGarbage(ctx)
 	return err == nil && len(g.checkpoints)+len(g.entries)+len(g.rest) == 0 && dueLayers(p.state.Load().Layers) < 2, err
 }
