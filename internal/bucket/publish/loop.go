@@ -29,6 +29,7 @@ func (p *Publisher) loop() {
 		case <-p.wake:
 			if err = p.step(p.life); err != nil {
 				signal(p.wake)
+				err = p.explain(err)
 			}
 		case <-time.After(watchInterval):
 			err = p.watch(p.life)
@@ -68,6 +69,18 @@ func (p *Publisher) watch(ctx context.Context) error {
 		return errFenced(state.Commit)
 	}
 	return err
+}
+
+// explain returns the true cause of a step's failure. A step can fail before it gets to the entry that would show a takeover,
+// as when the new writer has deleted the packs that a comparison reads. It would then fail in that way for ever.
+func (p *Publisher) explain(failure error) error {
+	if errors.Is(failure, fault.ErrUnavailable) || errors.Is(failure, fault.ErrFenced) {
+		return failure
+	}
+	if err := p.watch(p.life); errors.Is(err, fault.ErrFenced) {
+		return err
+	}
+	return failure
 }
 
 // step publishes all that is due.
