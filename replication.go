@@ -3,7 +3,7 @@ package sluice
 import (
 	"time"
 
-	"github.com/sluicedb/sluice/internal/glance"
+	"github.com/sluicedb/sluice/internal/bridge"
 )
 
 // Replication describes a store that is read from a bucket or is published to one, as package replica opens them.
@@ -34,12 +34,12 @@ func (db *DB) Replication() (Replication, bool) {
 }
 
 func init() {
-	glance.At = func(db any) (glance.Figures, error) {
+	bridge.Glance = func(db any) (bridge.Figures, error) {
 		s, err := db.(*DB).store.Glance()
 		if err != nil {
-			return glance.Figures{}, err
+			return bridge.Figures{}, err
 		}
-		figures := glance.Figures{Commit: s.Latest.T, Overlay: s.Overlay, CacheBytes: s.Cached}
+		figures := bridge.Figures{Commit: s.Latest.T, Overlay: s.Overlay, CacheBytes: s.Cached}
 		reasoning, err := describeReasoning(s.Reasoning, 0)
 		if reasoning != nil {
 			figures.Rules = reasoning.Rules.Names()

@@ -25,6 +25,9 @@ func Restore(ctx context.Context, url, dir string, options ...Option) (last slui
 	if s.TakeOver && s.asOf != nil {
 		return last, fault.Invalid("a store as of an earlier commit cannot take over, since the later commits would be lost")
 	}
+	if err := checkEmpty(dir); err != nil {
+		return last, err
+	}
 	db, _, err := s.open(ctx, url, nil)
 	if err != nil {
 		return last, err
@@ -34,7 +37,7 @@ func Restore(ctx context.Context, url, dir string, options ...Option) (last slui
 		last, err = s.copyTo(ctx, db, dir)
 		return last, at(url, err)
 	}
-	if err := checkUsable(dir); err != nil {
+	if err := os.MkdirAll(dir, 0o777); err != nil { // before the writer is fenced in vain
 		return last, err
 	}
 	seizure, err := s.seize(ctx, url)
@@ -50,13 +53,12 @@ func Restore(ctx context.Context, url, dir string, options ...Option) (last slui
 	return last, nil
 }
 
-// checkUsable finds out what it can of a folder before the writer is fenced in vain.
-func checkUsable(dir string) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return err
-	}
+func checkEmpty(dir string) error {
 	entries, err := os.ReadDir(dir)
-	if slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return entry.Name() != "lost+found" }) {
+	if dir != "" && errors.Is(err, os.ErrNotExist) {
+		return nil
+	}
+	if dir == "" || slices.ContainsFunc(entries, func(entry os.DirEntry) bool { return entry.Name() != "lost+found" }) {
 		return fault.Invalid("%s: a restore needs a new or empty folder", dir)
 	}
 	return err

@@ -19,7 +19,7 @@ func TestRestoreAsOfEachCommit(t *testing.T) {
 			dir, last := b.restore(replica.AsOf(c.T))
 			assert.True(t, c.Time.Equal(last.Time))
 			db := testkit.OnDisk(t, dir)
-requireQuads(t, facts(0, 100*(i+1)), db)
+			requireQuads(t, facts(0, 100*(i+1)), db)
 			require.NoError(t, db.Check(t.Context()))
 		}
 		_, err := replica.Restore(t.Context(), b.url, t.TempDir(), b.with(replica.AsOf(4))...)

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/sluicedb/sluice/internal/glance"
+	"github.com/sluicedb/sluice/internal/bridge"
 	"github.com/sluicedb/sluice/pipeline"
 )
 
@@ -63,7 +63,7 @@ func (x *exchange) await(t uint64) error {
 	if !errors.Is(err, errWaitIsOver) {
 		return err
 	}
-	figures, err := glance.At(x.db)
+	figures, err := bridge.Glance(x.db)
 	if err != nil || figures.Commit >= t {
 		return err
 	}

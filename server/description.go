@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/sluicedb/sluice/internal/glance"
+	"github.com/sluicedb/sluice/internal/bridge"
 	"github.com/sluicedb/sluice/rdf"
 	"github.com/sluicedb/sluice/rdf/syntax"
 )
@@ -48,7 +48,7 @@ func (s *served) ruleNames() []string {
 	if s.db == nil {
 		return nil
 	}
-	figures, _ := glance.At(s.db) // a closed store has none
+	figures, _ := bridge.Glance(s.db) // a closed store has none
 	return figures.Rules
 }
 

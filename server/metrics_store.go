@@ -8,7 +8,7 @@ import (
 
 	"github.com/sluicedb/sluice"
 	"github.com/sluicedb/sluice/internal/base/fault"
-	"github.com/sluicedb/sluice/internal/glance"
+	"github.com/sluicedb/sluice/internal/bridge"
 )
 
 // storeCollector has the figures of the served store and of its bucket. It makes no request of that bucket.
@@ -51,7 +51,7 @@ func (f figures) counter(name, help string, labels prometheus.Labels, value int6
 
 func (f figures) ofStore(s *served) error {
 	if s.isReplica { // its counts would have to be fetched
-		atHand, err := glance.At(s.db)
+		atHand, err := bridge.Glance(s.db)
 		if err == nil {
 			f.inMemory(atHand)
 		}
@@ -61,7 +61,7 @@ func (f figures) ofStore(s *served) error {
 	if err != nil {
 		return err
 	}
-	f.inMemory(glance.Figures{Commit: stats.Latest.T, Overlay: stats.Overlay, CacheBytes: stats.CacheBytes})
+	f.inMemory(bridge.Figures{Commit: stats.Latest.T, Overlay: stats.Overlay, CacheBytes: stats.CacheBytes})
 	f.gauge("store_statements", "Statements in all graphs.", float64(stats.Triples+stats.Quads))
 	f.gauge("store_disk_bytes", "Size of the store's files.", float64(stats.DiskBytes))
 	f.flag("store_background_failing", "1 if background work failed when it last ran, and otherwise 0.", stats.BackgroundError != nil)
@@ -69,7 +69,7 @@ func (f figures) ofStore(s *served) error {
 	return nil
 }
 
-func (f figures) inMemory(s glance.Figures) {
+func (f figures) inMemory(s bridge.Figures) {
 	f.gauge("store_commit", "Number of the latest commit.", float64(s.Commit))
 	f.gauge("store_cache_bytes", "Memory in use for cached blocks and terms.", float64(s.CacheBytes))
 	f.gauge("store_unfolded_changes", "Changes that are not folded into the indexes yet.", float64(s.Overlay))

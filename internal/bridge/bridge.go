@@ -14,3 +14,14 @@ var (
 	// Store returns the store of a *sluice.DB.
 	Store func(db any) *index.Store
 )
+
+// Figures describes the latest state of a store by what is at hand in memory.
+type Figures struct {
+	Commit     uint64
+	Overlay    int
+	CacheBytes int64
+	Rules      []string // the names of those by which it reasons
+}
+
+// Glance describes a *sluice.DB. Unlike DB.Stats it reads nothing, which for a replica means no request that could hang.
+var Glance func(db any) (Figures, error)
