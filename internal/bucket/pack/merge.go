@@ -51,7 +51,7 @@ func (f *Fetcher) Merge(ctx context.Context, layers []*Layer, isBottom bool, lik
 	write := func(c Cursor) error {
 		for {
 			r, err := c.Next()
-			if err == nil && r.Key != nil && !(r.Deleted && isBottom) {
+			if err == nil && r.Key != nil && (!r.Deleted || !isBottom) {
 				err = out.Add(r)
 			}
 			if err != nil || r.Key == nil {

@@ -93,7 +93,7 @@ func (p *Publisher) readHead(ctx context.Context) (head *layout.State, isSame bo
 	if head.IsEmpty() {
 		return head, false, nil
 	}
-	local, err := p.Store.Snapshot()
+	local, err := p.Snapshot()
 	if err != nil {
 		return nil, false, err
 	}

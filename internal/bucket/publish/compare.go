@@ -14,7 +14,7 @@ import (
 // only the chunks that the local store does not have as they are.
 func (p *Publisher) compare(ctx context.Context) error {
 	p.order.Lock()
-	local, err := p.Store.Snapshot()
+	local, err := p.Snapshot()
 	isUnchanged := p.isUnchanged && p.queue.isUnwritten()
 	upTo := p.queue.restart()
 	p.order.Unlock()
