@@ -9,7 +9,7 @@ import (
 
 // SmallLimits makes a writer of a few hundred quads cut packs, merge layers and write checkpoints.
 func SmallLimits() Option {
-	limits := publish.Limits{Sizes: pack.Sizes{Chunk: 256, Pack: 4 << 10}, RecentBytes: 1 << 10, QueueBytes: 32 << 10, CheckpointEntries: 4, Pause: time.Millisecond}
+	limits := publish.Limits{Sizes: pack.Sizes{Chunk: 256, Pack: 4 << 10}, RecentBytes: 1 << 10, QueueBytes: 32 << 10, CheckpointEntries: 4, Pause: time.Millisecond, Watch: time.Second}
 	return Option{func(s *settings) { s.Limits = limits }}
 }
 

@@ -45,7 +45,7 @@ func Restore(ctx context.Context, url, dir string, options ...Option) (last slui
 		return last, at(url, err)
 	}
 	if last, err = s.copyTo(ctx, db, dir); err == nil {
-		err = seizure.GiveTo(dir)
+		err = seizure.GiveTo(dir, last.T)
 	}
 	if err != nil {
 		return last, at(url, fmt.Errorf("the old writer is fenced, and there is no new one until a takeover succeeds: %w", err))

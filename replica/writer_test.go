@@ -2,6 +2,8 @@ package replica_test
 
 import (
 	"context"
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -116,4 +118,29 @@ func TestACommitThatTheBucketHasNotConfirmedSaysSo(t *testing.T) {
 	proxy.SetRule(nil)
 	testkit.Change(t, writer, facts(0, 1), nil) // it changes nothing, and waits for what it has seen
 	requireQuads(t, facts(0, 1), b.reader())
+}
+
+func TestOnlyAFolderThatHasHadTheLastCommitMayHavePrunedIt(t *testing.T) {
+	b, dir := inFolder(t), storeOf(t, facts(0, 10))
+	b.mustPublish(dir)
+	stale := testkit.CopyOf(t, dir)
+	writer := b.writer(dir, replica.Wait())
+	records, err := filepath.Glob(filepath.Join(dir, "PUBLISH-*"))
+	require.NoError(t, err)
+	record, err := os.ReadFile(records[0])
+	require.NoError(t, err)
+	testkit.WriteFile(t, stale, filepath.Base(records[0]), string(record)) // as in a copy of a running writer's disk
+	testkit.Change(t, writer, facts(10, 11), nil)
+	require.NoError(t, writer.Close())
+
+	for _, folder := range []string{stale, dir} {
+		change(t, folder, func(db *sluice.DB) {
+			testkit.Change(t, db, facts(11, 12), nil)
+			require.NoError(t, db.Prune(t.Context(), testkit.Change(t, db, facts(12, 13), nil).T))
+		})
+	}
+	_, err = b.publish(stale)
+	require.ErrorIs(t, err, replica.ErrDiverged)
+	b.mustPublish(dir)
+	requireQuads(t, facts(0, 13), b.reader())
 }

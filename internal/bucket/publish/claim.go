@@ -63,7 +63,7 @@ func (p *Publisher) claim(ctx context.Context, mayIdle bool) (isIdle bool, err e
 		if isWriter {
 			p.writer, p.term, p.names.term = claim.Writer, claim.Number, claim.Number
 			p.state.Store(head.After(claim))
-			return false, p.identity.noteClaim(claim.Writer)
+			return false, p.identity.noteClaim(claim.Writer, head.Commit)
 		}
 	}
 	return false, errBusy
@@ -98,7 +98,9 @@ func (p *Publisher) readHead(ctx context.Context) (head *layout.State, isSame bo
 		return nil, false, err
 	}
 	defer local.Release()
-	if _, err := checkContinues(local, p.keys(ctx, head), isWriter); err != nil || !isWriter {
+	// A copy of the folder that was taken while its writer ran has the same claim, and may never have had the last commit.
+	mayHavePruned := isWriter && (p.identity.published == head.Commit || p.settings.TakeOver)
+	if _, err := checkContinues(local, p.keys(ctx, head), mayHavePruned); err != nil || !isWriter {
 		return head, false, err
 	}
 	isSame, err = p.hasSameRoots(ctx, local, head)

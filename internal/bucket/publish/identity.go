@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/gofrs/flock"
@@ -21,15 +22,17 @@ import (
 // Identity is what a store's folder records of its claims on one bucket, in the file PUBLISH-ID:
 //
 //	claimed WRITER    the last claim that is known to have succeeded
-//	tried WRITER      any later ones, which may have
+//	published COMMIT  a commit of that claim's log that this folder is known to have had
+//	tried WRITER      any later claims, which may have succeeded
 //
 // Each claim has a new random writer. So of two copies of a folder, the one that claims next fences the other.
 type Identity struct {
-	bucket  layout.ID
-	path    string
-	lock    *flock.Flock
-	claimed []layout.ID // at most one
-	tried   []layout.ID
+	bucket    layout.ID
+	path      string
+	lock      *flock.Flock
+	claimed   []layout.ID // at most one
+	tried     []layout.ID
+	published uint64
 }
 
 func randomID() (id layout.ID) {
@@ -122,7 +125,10 @@ func (i *Identity) read() error {
 	for line := range strings.Lines(string(text)) {
 		word, rest, _ := strings.Cut(strings.TrimSpace(line), " ")
 		writer, ok := layout.ParseID(rest)
+		commit, notNumber := strconv.ParseUint(rest, 10, 64)
 		switch {
+		case notNumber == nil && word == "published":
+			i.published = commit
 		case ok && word == "claimed":
 			i.claimed = []layout.ID{writer}
 		case ok && word == "tried":
@@ -144,8 +150,8 @@ func (i *Identity) noteAttempt(writer layout.ID) error {
 	return i.save()
 }
 
-func (i *Identity) noteClaim(writer layout.ID) error {
-	i.claimed, i.tried = []layout.ID{writer}, nil
+func (i *Identity) noteClaim(writer layout.ID, published uint64) error {
+	i.claimed, i.published, i.tried = []layout.ID{writer}, published, nil
 	return i.save()
 }
 
@@ -153,7 +159,7 @@ func (i *Identity) noteClaim(writer layout.ID) error {
 func (i *Identity) save() error {
 	var text []byte
 	for _, writer := range i.claimed {
-		text = fmt.Appendf(text, "claimed %s\n", writer)
+		text = fmt.Appendf(text, "claimed %s\npublished %d\n", writer, i.published)
 	}
 	for _, writer := range i.tried {
 		text = fmt.Appendf(text, "tried %s\n", writer)

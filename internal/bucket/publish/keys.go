@@ -77,8 +77,8 @@ func timeOf(keys kv.Reader, commit uint64) (time int64, found bool, err error) {
 }
 
 // checkContinues verifies that a local store has the last commit of a published one, and tells whether its terms have
-// other numbers. Only the writer may have pruned that commit.
-func checkContinues(local, published kv.Reader, isWriter bool) (isRenumbered bool, err error) {
+// other numbers. If it is known to have had that commit, it may have pruned it.
+func checkContinues(local, published kv.Reader, mayHavePruned bool) (isRenumbered bool, err error) {
 	own, ownSeed, err := readLatest(local)
 	if err != nil {
 		return false, err
@@ -99,8 +99,9 @@ func checkContinues(local, published kv.Reader, isWriter bool) (isRenumbered boo
 		err = fmt.Errorf("%w: it ends at commit %d, and the bucket at commit %d; %s", fault.ErrDiverged, own, last, advice)
 	case isKept && ownTime != then:
 		err = fmt.Errorf("%w: its commit %d is another than the bucket's; %s", fault.ErrDiverged, last, advice)
-	case !isKept && !isWriter:
-		err = fmt.Errorf("%w: it has pruned commit %d, which is the bucket's last; %s", fault.ErrDiverged, last, advice)
+	case !isKept && !mayHavePruned:
+		err = fmt.Errorf("%w: it has pruned commit %d, which is the bucket's last, so the two cannot be compared; "+
+			"if this is the very folder that made that commit, take over with it, and otherwise %s", fault.ErrDiverged, last, advice)
 	}
 	return ownSeed != seed, err
 }

@@ -14,11 +14,7 @@ import (
 	"github.com/sluicedb/sluice/internal/bucket/pack"
 )
 
-const (
-	longestRetryPause = 2 * time.Second
-	// watchInterval is how often an idle writer looks whether it has been fenced.
-	watchInterval = 5 * time.Second
-)
+const longestRetryPause = 2 * time.Second
 
 // loop writes the entries of the log, one at a time.
 func (p *Publisher) loop() {
@@ -31,7 +27,7 @@ func (p *Publisher) loop() {
 				signal(p.wake)
 				err = p.explain(err)
 			}
-		case <-time.After(watchInterval):
+		case <-time.After(p.settings.Watch):
 			err = p.watch(p.life)
 		case <-p.life.Done():
 		}
@@ -39,8 +35,7 @@ func (p *Publisher) loop() {
 			return
 		}
 		if errors.Is(err, fault.ErrFenced) {
-			p.queue.stop(fmt.Errorf("%s: %w", p.bucket.URL(), err))
-			p.end(err)
+			p.fence(err)
 			return
 		}
 		p.queue.report(err)
@@ -69,6 +64,27 @@ func (p *Publisher) watch(ctx context.Context) error {
 		return errFenced(state.Commit)
 	}
 	return err
+}
+
+// fence ends all publishing and all writes, with an error that wraps fault.ErrFenced.
+func (p *Publisher) fence(cause error) {
+	p.queue.stop(fmt.Errorf("%s: %w", p.bucket.URL(), cause))
+	p.end(cause)
+}
+
+// guardMarker fences a writer whose path has been emptied. Its entries would go on succeeding there, and nobody could read them.
+func (p *Publisher) guardMarker() {
+	for {
+		select {
+		case <-time.After(p.settings.Watch):
+		case <-p.life.Done():
+			return
+		}
+		id, err := layout.ReadMarker(p.life, p.bucket)
+		if errors.Is(err, fault.ErrNoStore) || err == nil && id != p.identity.bucket {
+			p.fence(fmt.Errorf("%w, or none is: the path has been emptied; open this store again to publish it anew", fault.ErrFenced))
+		}
+	}
 }
 
 // explain returns the true cause of a step's failure. A step can fail before it gets to the entry that would show a takeover,

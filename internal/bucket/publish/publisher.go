@@ -40,11 +40,15 @@ type Limits struct {
 	QueueBytes        int           // from which on the queue is dropped
 	CheckpointEntries uint64        // between two checkpoints
 	Pause             time.Duration // between two entries for which nobody waits
+	Watch             time.Duration // between two looks at whether the writer has been fenced
 }
 
 // DefaultLimits returns those of a real store.
 func DefaultLimits() Limits {
-	return Limits{Sizes: pack.DefaultSizes, RecentBytes: 256 << 10, QueueBytes: 256 << 20, CheckpointEntries: 64, Pause: 100 * time.Millisecond}
+	return Limits{
+		Sizes: pack.DefaultSizes, RecentBytes: 256 << 10, QueueBytes: 256 << 20, CheckpointEntries: 64,
+		Pause: 100 * time.Millisecond, Watch: 5 * time.Second,
+	}
 }
 
 // memoryBytes is for the chunks that a comparison or a merge has to fetch.
@@ -115,6 +119,7 @@ func (p *Publisher) Start(ctx context.Context) error {
 	p.queue.start()
 	p.tasks.Go(p.loop)
 	p.tasks.Go(p.keep)
+	p.tasks.Go(p.guardMarker)
 	signal(p.wake)
 	signal(p.chores)
 	return nil
@@ -210,6 +215,9 @@ func (p *Publisher) Close() (err error) {
 		p.fetcher.Close()
 		p.tasks.Wait()
 		p.queue.stop(fault.ErrClosed)
+		if commit := p.state.Load().Commit; p.term != 0 && commit != p.identity.published {
+			err = errors.Join(err, p.identity.noteClaim(p.writer, commit))
+		}
 		err = errors.Join(err, p.Store.Close(), p.identity.Close(), p.bucket.Close())
 	})
 	return err

@@ -44,7 +44,7 @@ func newPublisher(t *testing.T, bucket object.Store) *Publisher {
 	_ = batch.Put(latestKey, []byte{0, 1})
 	_ = batch.Put(kv.SpaceCommit.Key(0, 0), binary.AppendVarint([]byte{0}, 1))
 	require.NoError(t, local.Apply(&batch, false))
-	limits := Limits{Sizes: pack.Sizes{Chunk: 128, Pack: 1024}, RecentBytes: 512, QueueBytes: 4096, CheckpointEntries: 3}
+	limits := Limits{Sizes: pack.Sizes{Chunk: 128, Pack: 1024}, RecentBytes: 512, QueueBytes: 4096, CheckpointEntries: 3, Watch: 20 * time.Millisecond}
 	p := New(local, object.Retrying(bucket, "test"), Settings{Dir: t.TempDir(), Wait: true, TakeOver: true, Limits: limits})
 	p.SetFormat(1, 1)
 	t.Cleanup(func() { _ = p.Close() })
@@ -202,4 +202,11 @@ func TestAStoreOfAnUnknownFormatIsNotWrittenOver(t *testing.T) {
 	later.SetFormat(2, 2)
 	require.NoError(t, later.Once(t.Context()))
 	assert.ErrorIs(t, newPublisher(t, bucket).Once(t.Context()), fault.ErrVersion)
+}
+
+func TestAWriterWhosePathHasBeenEmptiedTakesNoMoreWrites(t *testing.T) {
+	bucket := objects.New()
+	p := started(t, bucket)
+	require.NoError(t, bucket.Delete(t.Context(), []string{layout.MarkerName}))
+	require.Eventually(t, func() bool { return errors.Is(put(t, p, 1), fault.ErrFenced) }, time.Minute, time.Millisecond)
 }

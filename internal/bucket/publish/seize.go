@@ -70,11 +70,11 @@ func race(ctx context.Context, bucket object.Store, claim layout.Entry) (isWrite
 	return isWriter, err
 }
 
-// GiveTo makes the store in a folder the writer.
-func (s Seizure) GiveTo(dir string) error {
+// GiveTo makes the store in a folder, which has been restored up to a commit, the writer.
+func (s Seizure) GiveTo(dir string, commit uint64) error {
 	identity, err := openIdentity(s.bucket, dir)
 	if err != nil {
 		return err
 	}
-	return errors.Join(identity.noteClaim(s.writer), identity.Close())
+	return errors.Join(identity.noteClaim(s.writer, commit), identity.Close())
 }
