@@ -60,10 +60,14 @@ func (s *Store) awaitLater(pruned *Snapshot) error {
 	defer s.writing.give()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.current == pruned {
-		return fmt.Errorf("commit %d: %w, and the store has not caught up", pruned.commit.T, fault.ErrPruned)
+	if s.current != pruned {
+		return nil
 	}
-	return nil
+	cause := fault.ErrPruned
+	if _, isReplica := s.kv.(kv.Remote); isReplica {
+		cause = fault.ErrExpired // nothing is wrong with what was asked, and a later try will succeed
+	}
+	return fmt.Errorf("commit %d: %w, and the store has not caught up", pruned.commit.T, cause)
 }
 
 // afterCommit does what a commit waits for once the next writer has been let in.

@@ -301,12 +301,7 @@ func (c *child) ask(ctx context.Context, db *sluice.DB, s *sluice.Snapshot) erro
 
 	switch c.random.IntN(10) {
 	case 0:
-		err := db.Check(ctx)
-		// If a catch-up has expired halfway, the replica may know of a prune that is past its own commit.
-		if c.Keep == shortKeep && errors.Is(err, sluice.ErrPruned) {
-			return nil
-		}
-		return err
+		return db.Check(ctx)
 	case 1, 2:
 		t := max(1, len(found.History)-c.random.IntN(2*window))
 		past, err := db.AsOf(ctx, uint64(t))
