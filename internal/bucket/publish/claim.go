@@ -99,7 +99,7 @@ func (p *Publisher) readHead(ctx context.Context) (head *layout.State, isSame bo
 	}
 	defer local.Release()
 	// A copy of the folder that was taken while its writer ran has the same claim, and may never have had the last commit.
-	mayHavePruned := isWriter && (p.identity.published == head.Commit || p.settings.TakeOver)
+	mayHavePruned := isWriter && (head.Commit <= p.identity.published || p.settings.TakeOver)
 	if _, err := checkContinues(local, p.keys(ctx, head), mayHavePruned); err != nil || !isWriter {
 		return head, false, err
 	}

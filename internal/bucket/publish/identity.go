@@ -22,7 +22,7 @@ import (
 // Identity is what a store's folder records of its claims on one bucket, in the file PUBLISH-ID:
 //
 //	claimed WRITER    the last claim that is known to have succeeded
-//	published COMMIT  a commit of that claim's log that this folder is known to have had
+//	published COMMIT  the last commit that this folder has sent under that claim, in 20 digits
 //	tried WRITER      any later claims, which may have succeeded
 //
 // Each claim has a new random writer. So of two copies of a folder, the one that claims next fences the other.
@@ -155,11 +155,26 @@ func (i *Identity) noteClaim(writer layout.ID, published uint64) error {
 	return i.save()
 }
 
+const claimText = "claimed %s\npublished %020d\n"
+
+// noteSending records a commit before it is sent. That is on the path of each entry, so it overwrites the same few bytes,
+// and does not wait for the disk. If the record is lost, the store has at worst to be told to take over.
+func (i *Identity) noteSending(commit uint64) {
+	if commit <= i.published {
+		return
+	}
+	i.published = commit
+	if file, err := os.OpenFile(i.path, os.O_WRONLY, 0); err == nil {
+		_, _ = fmt.Fprintf(file, claimText, i.claimed[0], commit)
+		_ = file.Close()
+	}
+}
+
 // save replaces the file, atomically and durably.
 func (i *Identity) save() error {
 	var text []byte
 	for _, writer := range i.claimed {
-		text = fmt.Appendf(text, "claimed %s\npublished %d\n", writer, i.published)
+		text = fmt.Appendf(text, claimText, writer, i.published)
 	}
 	for _, writer := range i.tried {
 		text = fmt.Appendf(text, "tried %s\n", writer)

@@ -229,6 +229,7 @@ func (p *Publisher) appendDraft(ctx context.Context, d *draft) error {
 	if d.isWhole || d.isNewOrigin || d.isNeeded || d.changes.Bytes > 0 {
 		p.pending.entry = d.entry()
 		p.pending.data = p.pending.entry.Encode()
+		p.identity.noteSending(p.pending.entry.Commit)
 	}
 	return p.appendPending(ctx)
 }

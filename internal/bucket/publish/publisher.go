@@ -215,9 +215,6 @@ func (p *Publisher) Close() (err error) {
 		p.fetcher.Close()
 		p.tasks.Wait()
 		p.queue.stop(fault.ErrClosed)
-		if commit := p.state.Load().Commit; p.term != 0 && commit != p.identity.published {
-			err = errors.Join(err, p.identity.noteClaim(p.writer, commit))
-		}
 		err = errors.Join(err, p.Store.Close(), p.identity.Close(), p.bucket.Close())
 	})
 	return err
