@@ -6,8 +6,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sluicedb/sluice"
-	"github.com/sluicedb/sluice/internal/bridge"
 	"github.com/sluicedb/sluice/index"
+	"github.com/sluicedb/sluice/internal/bridge"
 	"github.com/sluicedb/sluice/internal/storage/kv"
 	"github.com/sluicedb/sluice/internal/testhook"
 	"github.com/sluicedb/sluice/internal/tuning"
