@@ -95,6 +95,7 @@ func (s *store) configure(o *s3.Options) {
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		}
 	}
+	o.HTTPClient = plainBodies{o.HTTPClient}
 }
 
 func newTransport(settings *awshttp.BuildableClient) *http.Transport {
