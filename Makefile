@@ -6,6 +6,8 @@ export RDF_TESTS
 # With CGO_ENABLED=0, build, install, demo and test use Pebble and need no C library. See docs/install.md.
 FIT := scripts/fit-rocksdb
 
+RACE_PACKAGES ?= ./...
+
 .PHONY: build install setup demo test test-s3 race lint console dist clean
 
 build: setup
@@ -29,7 +31,7 @@ test-s3: setup
 
 # By default the race detector sleeps for a second at the end of every process. `make test` vets the same files.
 race: setup
-	@GORACE="atexit_sleep_ms=0 $$GORACE" $(FIT) scripts/test -race -short -vet=off ./...
+	@GORACE="atexit_sleep_ms=0 $$GORACE" $(FIT) scripts/test -race -short -vet=off $(RACE_PACKAGES)
 
 lint: setup
 	@$(FIT) scripts/lint
